@@ -265,3 +265,139 @@ export function drawAssignment(N, m, random) {
     return treated;
   });
 }
+
+/**
+ * The pairs [i, j] of different units with 0 <= values[j] - values[i] < width.
+ * As in the paper, two equal values make a pair in both orders.
+ * @param {Numbers} values
+ * @param {number} width
+ */
+export function closePairs(values, width) {
+  /** @type {[number, number][]} */
+  const pairs = [];
+  values.forEach((lower, i) => {
+    values.forEach((upper, j) => {
+      if (i !== j && upper >= lower && upper - lower < width) pairs.push([i, j]);
+    });
+  });
+  return pairs;
+}
+
+/**
+ * The share of the N² ordered pairs that are close, over the window's width.
+ * @param {Numbers} values
+ * @param {number} width
+ */
+export function closePairRate(values, width) {
+  return closePairs(values, width).length / values.length ** 2 / width;
+}
+
+/**
+ * The limiting variance of √N times the rank estimator's error.
+ * @param {number} overlap The close-pair rate.
+ * @param {number} treatedShare
+ */
+export function asymptoticVariance(overlap, treatedShare) {
+  return 1 / (12 * treatedShare * (1 - treatedShare) * overlap ** 2);
+}
+
+/**
+ * The density that joins these heights, at 1, 2, ..., K, by straight lines, and is 0 at 0 and at
+ * K + 1. It is a mixture of triangles, so its integrals are exact sums. All are NaN with no area.
+ * @param {Numbers} heights
+ * @returns {{area: number, centre: number, variance: number, efficiency: number}}
+ */
+export function polygonDensity(heights) {
+  const area = total(heights);
+  const f = heights.map((height) => height / area);
+  const centre = total(f.map((weight, k) => weight * (k + 1)));
+  const variance = total(f.map((weight, k) => weight * (k + 1 - centre) ** 2)) + 1 / 6;
+  const overlap = total(f.map((weight, k) => (weight * (2 * weight + (f[k + 1] ?? 0))) / 3));
+  return { area, centre, variance, efficiency: 12 * variance * overlap ** 2 };
+}
+
+/**
+ * Least squares on an intercept and x. The line is level if x does not vary.
+ * @param {Numbers} x
+ * @param {Numbers} y
+ * @returns {{slope: number, residuals: number[]}}
+ */
+export function leastSquares(x, y) {
+  const [dx, dy] = [x, y].map((values) => {
+    // Measured from one of the values, a large offset cancels exactly.
+    const centre = mean(values.map((value) => value - values[0]));
+    return values.map((value) => value - values[0] - centre);
+  });
+  const squares = total(dx.map((d) => d * d));
+  const slope = squares ? total(dx.map((d, i) => d * dy[i])) / squares : 0;
+  return { slope, residuals: dy.map((d, i) => d - slope * dx[i]) };
+}
+
+/**
+ * A bound on how far rounding can move a residual of Y - tau Z.
+ * @param {Numbers} y
+ * @param {number} tau
+ */
+const residualSlack = (y, tau) =>
+  32 * Number.EPSILON * (Math.max(...y.map(Math.abs)) + Math.abs(tau));
+
+/**
+ * The ranks of the residuals of Y - tau Z on x. Those that differ only by rounding tie.
+ * @param {Numbers} y
+ * @param {Numbers} z 1 if treated, 0 if not.
+ * @param {Numbers} x
+ * @param {number} tau
+ */
+export function residualRanks(y, z, x, tau) {
+  const shifted = y.map((value, i) => value - tau * z[i]);
+  const slack = residualSlack(y, tau);
+  return averageRanks(leastSquares(x, shifted).residuals, Array(y.length).fill(slack));
+}
+
+/**
+ * Rosenbaum's adjusted estimator: midway between the last tau at which the residuals' rank sum is
+ * above its mean and the first at which it is below. NaN if either is infinite.
+ * @param {Numbers} y
+ * @param {Numbers} z 1 if treated, 0 if not.
+ * @param {Numbers} x
+ */
+export function rosenbaumAdjusted(y, z, x) {
+  // Unit i's residual is the line e[i] - tau w[i], so a pair changes places at most once.
+  const [e, w] = [y, z].map((values) => leastSquares(x, values).residuals);
+  if (w.every((value) => Math.abs(value) < 1e-7)) return NaN; // x determines the treatment
+  const [treated, control] = [1, 0].map((arm) => [...z.keys()].filter((i) => z[i] === arm));
+  const steps = [];
+  let lead = 0; // the treated units' wins less their losses, starting from tau = -∞
+  for (const i of treated) {
+    for (const j of control) {
+      const [gap, slope] = [e[i] - e[j], w[i] - w[j]];
+      if (Math.abs(slope) > 1e-10) {
+        const at = gap / slope;
+        const blur = residualSlack(y, at) / Math.abs(slope);
+        steps.push({ at, blur, change: -2 * Math.sign(slope) });
+        lead += Math.sign(slope);
+      } else if (Math.abs(gap) > residualSlack(y, 0)) lead += Math.sign(gap);
+    }
+  }
+  steps.sort((one, other) => one.at - other.at);
+  // The staircase can climb, so every step is taken; those that only rounding parts, together.
+  let [lastAbove, firstBelow, before] = [NaN, NaN, lead];
+  if (lead < 0) return NaN;
+  for (const [k, { at, blur, change }] of steps.entries()) {
+    lead += change;
+    if (k + 1 < steps.length && steps[k + 1].at - at <= blur + steps[k + 1].blur) continue;
+    if (before > 0) lastAbove = at;
+    if (lead < 0 && Number.isNaN(firstBelow)) firstBelow = at;
+    before = lead;
+  }
+  return lead > 0 ? NaN : (lastAbove + firstBelow) / 2;
+}
+
+/**
+ * Every a[i] - b[j] with i ≠ j, row by row. Their median is the paper's med_N.
+ * @param {Numbers} a
+ * @param {Numbers} b
+ */
+export function crossDifferences(a, b) {
+  return a.flatMap((value, i) => b.filter((_, j) => j !== i).map((other) => value - other));
+}
