@@ -14,6 +14,7 @@ from rrelab.teaching.controls import Choice, Slider
 from rrelab.teaching.explorer import Explorer, explore
 from rrelab.teaching.output import quote, show
 from rrelab.teaching.plots import COLORS, LABELS, figure, forest_plot, style_of
+from rrelab.teaching.tables import show_table
 
 __all__ = [
     "COLORS",
@@ -28,5 +29,6 @@ __all__ = [
     "forest_plot",
     "quote",
     "show",
+    "show_table",
     "style_of",
 ]

@@ -1,5 +1,6 @@
 """Hold a claim in the text to a computation."""
 
+import html
 import sys
 from typing import Any, Literal
 
@@ -28,7 +29,7 @@ def check(
     atol: float = 0.0,
     se: ArrayLike | None = None,
 ) -> None:
-    """Show one line if a claim holds, and raise if it does not.
+    """Show one line if a claim holds, and raise if it does not. The line opens on both values.
 
     The tolerance is ``atol + rtol * abs(expected) + 4 * se``. The relations ``==``, ``<=`` and
     ``>=`` may miss by that much. The strict ones must hold by more than that much, so that
@@ -59,25 +60,32 @@ def check(
     if not all(np.all(np.isfinite(part) & (part >= 0)) for part in (rtol, atol, noise)):
         raise ValueError(f"Tolerances must be finite and not negative: {rtol=}, {atol=}, {se=}.")
 
-    detail = f"found {_describe(observed)}, expected {_WORDS[relation]}{_describe(expected)}"
     allowances = [f"{atol:g}"] if atol else []
     if rtol >= 1e-4:
         allowances.append(f"{100 * rtol:g}%")
     if se is not None:
         size = f"{'up to ' if noise.size > 1 else ''}{noise.max():.2g}"
         allowances.append(f"{size} ({_STANDARD_ERRORS} Monte Carlo standard errors)")
-    if allowances:
-        detail += " by more than " if relation in ("<", ">") else ", to within "
-        detail += " + ".join(allowances)
+    joint = " by more than " if relation in ("<", ">") else ", to within "
+    tolerance = joint + " + ".join(allowances) if allowances else ""
+    detail = f"found {_describe(observed)}, expected {_WORDS[relation]}{_describe(expected)}"
+    detail += tolerance
 
-    if _has_symbols(observed) or _has_symbols(expected):
+    symbolic = _has_symbols(observed) or _has_symbols(expected)
+    if symbolic:
         fault = _symbolic_fault(observed, expected, relation)
     else:
         fault = _numeric_fault(observed, expected, relation, rtol, atol + noise)
     claim = claim.rstrip(".")
     if fault:
         raise CheckFailed(f"{claim}: {detail}. {fault}")
-    markup = f'<p class="rrelab-check">✓ {as_html(claim)}: <span>{as_html(detail)}.</span></p>'
+    if not tolerance:
+        tolerance = ", exactly" if symbolic or not rtol else f"{joint}a relative {rtol:g}"
+    markup = (
+        f'<details class="rrelab-check"><summary>✓ {as_html(claim)}</summary>'
+        f"<p>Found {_typeset(observed)}, expected {_WORDS[relation]}{_typeset(expected)}"
+        f"{as_html(tolerance)}.</p></details>"
+    )
     publish({"text/html": markup, "text/plain": f"✓ {claim}: {detail}."})
 
 
@@ -121,9 +129,22 @@ def _numeric_fault(
     return f"The difference{where} is {np.broadcast_to(gap, holds.shape).flat[first]:.3g}."
 
 
-def _describe(value: Any) -> str:
+def _is_sympy(value: Any) -> bool:
     sympy = sys.modules.get("sympy")
-    if sympy and isinstance(value, sympy.Basic | sympy.MatrixBase):
+    return sympy is not None and isinstance(value, sympy.Basic | sympy.MatrixBase)
+
+
+def _typeset(value: Any) -> str:
+    if _is_sympy(value):
+        tex = html.escape(sys.modules["sympy"].latex(value))
+        return rf'<span class="math">\({tex}\)</span>'
+    if isinstance(value, list | tuple) and any(map(_is_sympy, value)):
+        return f"[{', '.join(map(_typeset, value))}]"
+    return as_html(_describe(value))
+
+
+def _describe(value: Any) -> str:
+    if _is_sympy(value):
         return str(value)
     array = np.asarray(value)
     if array.ndim == 0:

@@ -4,9 +4,8 @@ import html
 import itertools
 import json
 import math
-import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -14,7 +13,9 @@ import ipywidgets
 from matplotlib.figure import Figure
 
 from rrelab.teaching.controls import Control
-from rrelab.teaching.output import as_html, as_svg, image_html, require_text
+from rrelab.teaching.output import as_html, image_html, is_static, require_text
+from rrelab.teaching.phone import titles_of
+from rrelab.teaching.svg import ANSWER, Layouts, as_svg, both_sizes
 
 MAX_FRAMES = 125
 
@@ -41,9 +42,7 @@ class Explorer:
         self._caption, self._alt = caption, alt
         # Drawn now, because IPython carries on after an error inside a display hook.
         self._bundle: dict[str, Any] = (
-            {"text/html": self.html()}
-            if os.environ.get("RRELAB_STATIC") == "1"
-            else self.widget()._repr_mimebundle_()
+            {"text/html": self.html()} if is_static() else self.widget()._repr_mimebundle_()
         )
 
     def widget(self) -> Any:
@@ -53,7 +52,8 @@ class Explorer:
 
         def redraw(_change: object = None) -> None:
             try:
-                image = image_html(*self._frame([each.index for each in inputs]))
+                fig, alt = self._frame([each.index for each in inputs])
+                image = image_html(as_svg(fig), alt)
             except Exception as error:
                 # Jupyter hides a callback's traceback, and the old picture would mislead.
                 picture.value = f"<pre>{as_html(repr(error))}</pre>"
@@ -68,26 +68,22 @@ class Explorer:
     def html(self) -> str:
         """Make the static form: every frame, and a script that chooses among them."""
         grid = itertools.product(*(range(len(control.values)) for control in self._controls))
-        frames = {position: self._frame(position) for position in grid}
+        layouts: Layouts = {}
+        wide, narrow, alts = {}, {}, {}
+        for position in grid:
+            fig, alts[position] = self._frame(position)
+            wide[position], narrow[position] = both_sizes(fig, layouts)
         for axis, control in enumerate(self._controls):
-            if all(
-                svg == frames[(*position[:axis], 0, *position[axis + 1 :])][0]
-                for position, (svg, _) in frames.items()
-            ):
+            if all(svg == wide[(*at[:axis], 0, *at[axis + 1 :])] for at, svg in wide.items()):
                 raise ValueError(f"{control.label!r} changes no frame. Use it or remove it.")
 
-        # Axes, ticks and glyphs recur from frame to frame, so each piece is stored once.
-        pieces: dict[str, int] = {}
-        recipes = [
-            [pieces.setdefault(piece, len(pieces)) for piece in re.split(r"(?=<g[ >]|<defs)", svg)]
-            for svg, _ in frames.values()
-        ]
         data = {
-            "pieces": list(pieces),
-            "frames": recipes,
-            "alts": [alt for _, alt in frames.values()],
+            **_in_pieces(wide.values()),
+            "phone": _in_pieces(narrow.values()),
+            "alts": list(alts.values()),
             "texts": [control.texts for control in self._controls],
         }
+        start = tuple(control.start for control in self._controls)
         payload = json.dumps(data, separators=(",", ":"))
         payload = re.sub(r"<(?=/?script|!--)", r"\\u003c", payload, flags=re.I)
         assets = files("rrelab.teaching")
@@ -96,14 +92,14 @@ class Explorer:
             f"<style>{assets.joinpath('explorer.css').read_text('utf-8')}</style>"
             f'<div class="rrelab-controls" role="group" aria-label="{html.escape(self._alt)}">'
             f"{''.join(control.html() for control in self._controls)}</div>"
-            f"{image_html(*frames[tuple(control.start for control in self._controls)])}"
+            f"{image_html(wide[start], alts[start], narrow[start])}"
             f'<script type="application/json">{payload}</script>'
             f"<script>{assets.joinpath('explorer.js').read_text('utf-8')}</script>"
             f"{self._figcaption()}</figure>"
         )
 
-    def _frame(self, position: Sequence[int]) -> tuple[str, str]:
-        """Draw one setting of the controls, and return its SVG and its alt text."""
+    def _frame(self, position: Sequence[int]) -> tuple[Figure, str]:
+        """Draw one setting of the controls, and return the figure and its alt text."""
         chosen = list(zip(self._names, self._controls, position, strict=True))
         fig = self._draw(**{name: control.values[i] for name, control, i in chosen})
         if not isinstance(fig, Figure):
@@ -111,9 +107,9 @@ class Explorer:
         settings = [f"{control.label}: {control.texts[i]}" for _, control, i in chosen]
         titles = [fig.get_suptitle()]
         for ax in fig.axes:
-            titles += [ax.get_title("left"), ax.get_title("center"), ax.get_title("right")]
+            titles += [title.get_text() for title in titles_of(ax) if title.get_gid() != ANSWER]
         sentences = [text.rstrip(".") for text in (self._alt, *settings, *titles) if text]
-        return as_svg(fig), ". ".join(sentences).replace("\\$", "$") + "."
+        return fig, ". ".join(sentences).replace("\\$", "$") + "."
 
     def _figcaption(self) -> str:
         return f"<figcaption>{as_html(self._caption)}</figcaption>"
@@ -122,13 +118,24 @@ class Explorer:
         return {**self._bundle, "text/plain": f"Explorer: {self._caption}"}
 
 
+def _in_pieces(frames: Iterable[str]) -> dict[str, Any]:
+    """Axes, ticks and glyphs recur from frame to frame, so store each piece once."""
+    pieces: dict[str, int] = {}
+    recipes = [
+        [pieces.setdefault(piece, len(pieces)) for piece in re.split(r"(?=<g[ >]|<defs)", svg)]
+        for svg in frames
+    ]
+    return {"pieces": list(pieces), "frames": recipes}
+
+
 def explore(
     draw: Callable[..., Figure], *, caption: str, alt: str, **controls: Control
 ) -> Explorer:
     """Attach controls to a drawing function. Leave the result as a cell's last expression.
 
     In Jupyter the controls are ipywidgets. Where ``RRELAB_STATIC=1``, as in the book's build,
-    every combination of settings is drawn at once and the result needs no kernel.
+    every combination of settings is drawn at once and the result needs no kernel. There,
+    whatever is drawn with ``gid="answer"`` stays hidden until the reader has made a prediction.
 
     Parameters
     ----------

@@ -2,13 +2,13 @@
 
 import base64
 import html
-import io
-import re
+import os
 from typing import Any
 
-import matplotlib
 from IPython import display
 from matplotlib.figure import Figure
+
+from rrelab.teaching.svg import as_svg, both_sizes
 
 _GLUE_PREFIX = "application/papermill.record/"
 
@@ -24,26 +24,31 @@ def as_html(text: str) -> str:
     return html.escape(text).replace("$", "<span>$</span>")
 
 
-def as_svg(fig: Figure) -> str:
-    """Render a figure as compact SVG: the same text for the same picture."""
-    buffer = io.StringIO()
-    with matplotlib.rc_context({"svg.hashsalt": "rrelab", "svg.fonttype": "path"}):
-        fig.savefig(buffer, format="svg", dpi=150, facecolor="white", metadata={"Date": None})
-    svg = buffer.getvalue()
-    svg = re.sub(r"<metadata>.*?</metadata>|<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.S)
-    # Nothing refers to the numbered groups, and their numbers make equal pieces differ.
-    svg = re.sub(r'<g id="[^"]*"', "<g", svg)
-    svg = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), svg)
-    return re.sub(r"\s+", " ", svg).replace("> <", "><")
+def is_static() -> bool:
+    """Say whether output goes to the built site, which has no kernel."""
+    return os.environ.get("RRELAB_STATIC") == "1"
 
 
-def image_html(svg: str, alt: str) -> str:
+def image_html(svg: str, alt: str, phone_svg: str | None = None) -> str:
     """Wrap SVG in an image element, where it cannot clash with the page's styles or ids."""
-    data = base64.b64encode(svg.encode()).decode()
-    return (
-        f'<img src="data:image/svg+xml;base64,{data}" alt="{html.escape(alt)}" '
+    image = (
+        f'<img src="{_data_url(svg)}" alt="{html.escape(alt)}" '
         'style="max-width:100%;height:auto;background:#fff">'
     )
+    if phone_svg is None:
+        return image
+    source = f'<source media="screen and (max-width: 540px)" srcset="{_data_url(phone_svg)}">'
+    return f"<picture>{source}{image}</picture>"
+
+
+def picture_html(fig: Figure, alt: str) -> str:
+    """Render a figure as an image that has a second layout for phones."""
+    wide, narrow = both_sizes(fig)
+    return image_html(wide, alt, narrow)
+
+
+def _data_url(svg: str) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
 
 def require_text(**texts: str) -> None:
@@ -66,9 +71,9 @@ def show(fig: Figure, *, caption: str, alt: str) -> None:
         What it shows, for a reader who cannot see it.
     """
     require_text(caption=caption, alt=alt)
+    image = picture_html(fig, alt) if is_static() else image_html(as_svg(fig), alt)
     markup = (
-        f'<figure class="rrelab-figure">{image_html(as_svg(fig), alt)}'
-        f"<figcaption>{as_html(caption)}</figcaption></figure>"
+        f'<figure class="rrelab-figure">{image}<figcaption>{as_html(caption)}</figcaption></figure>'
     )
     publish({"text/html": markup, "text/plain": f"Figure: {caption}"})
 
