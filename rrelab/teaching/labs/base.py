@@ -1,0 +1,134 @@
+"""What every lab shares: a live widget in Jupyter, and self-contained HTML on the static site."""
+
+import json
+from typing import Any, ClassVar
+
+import anywidget
+import numpy as np
+import traitlets
+from matplotlib.figure import Figure
+
+from rrelab._columns import read_values
+from rrelab._options import generator
+from rrelab._types import Seed
+from rrelab.teaching.labs.scripts import joined, source
+from rrelab.teaching.output import as_html, is_static, picture_html, require_text
+
+
+class Lab(anywidget.AnyWidget):
+    """A picture that computes in the browser. Leave one as a cell's last expression.
+
+    A subclass names its script, declares its state as traits tagged ``sync=True``, passes their
+    opening values to this constructor as its own last step, and draws a poster.
+
+    Parameters
+    ----------
+    caption
+        Plain text for under the lab, or None for the subclass's own.
+    **state
+        The opening value of each trait, to which the Reset button returns.
+    """
+
+    _script: ClassVar[str]
+    """The module whose default export is the lab, such as "close_pairs.js"."""
+    _styles: ClassVar[tuple[str, ...]] = ()
+    """Style sheets of its own."""
+    _default_caption: ClassVar[str]
+
+    _esm = traitlets.Unicode().tag(sync=True)
+    _css = traitlets.Unicode().tag(sync=True)
+    _name = traitlets.Unicode().tag(sync=True)
+    _caption = traitlets.Unicode().tag(sync=True)
+    _opening: "traitlets.Dict[str, Any]" = traitlets.Dict().tag(sync=True)
+
+    def __init__(self, caption: str | None, **state: Any) -> None:
+        caption = self._default_caption if caption is None else caption
+        require_text(caption=caption)
+        self._static = is_static()
+        super().__init__(
+            _esm=f'{joined(self._script)}export default modules["{self._script}"].default;\n',
+            _css="".join(map(source, ("kit/lab.css", *self._styles))),
+            _name=self._script.removesuffix(".js").replace("_", "-"),
+            _caption=caption,
+            **state,
+        )
+        self._opening = json.loads(json.dumps({name: getattr(self, name) for name in state}))
+        self._posters: dict[str, str] = {}
+        if self._static:
+            # Drawn now, because IPython carries on after an error inside a display hook.
+            self.html()
+
+    def _poster(self) -> tuple[Figure, str]:
+        """The picture for print and for a page without JavaScript, and its alt text."""
+        raise NotImplementedError
+
+    def html(self) -> str:
+        """Make the static form, which opens on the lab's present state and needs no kernel."""
+        state = {name: getattr(self, name) for name in self._opening}
+        data = json.dumps(state, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+        if data not in self._posters:
+            self._posters = {data: picture_html(*self._poster())}
+        script = (
+            f'(() => {{\n"use strict";\n{joined("kit/static.js", self._script)}'
+            f'modules["kit/static.js"].mount(modules["{self._script}"].default);\n}})();'
+        )
+        return (
+            f'<figure class="rrelab-lab" data-lab="{self._name}"><style>{self._css}</style>'
+            f'<div class="lab-poster">{self._posters[data]}</div>'
+            '<div class="lab-body"></div>'
+            f'<script type="application/json">{data}</script><script>{script}</script>'
+            f"<figcaption>{as_html(self._caption)}</figcaption></figure>"
+        )
+
+    def open(self) -> None:
+        """Connect to the front end, unless the lab is static and must leave no widget state."""
+        if not self._static:
+            super().open()
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        plain = {"text/plain": f"Lab: {self._caption}"}
+        if self._static:
+            return {"text/html": self.html()} | plain
+        data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
+        return data | plain, metadata
+
+
+class Numbers(traitlets.TraitType[list[float], Any]):
+    """A synced trait that takes any sequence of finite numbers, and holds a list of floats.
+
+    Parameters
+    ----------
+    least, most
+        The limits on its length.
+    """
+
+    def __init__(self, least: int, most: int) -> None:
+        super().__init__(default_value=[])
+        self._least, self._most = least, most
+        self.tag(sync=True)
+
+    def validate(self, _lab: object, value: Any) -> list[float]:
+        numbers = read_values(value, str(self.name))
+        if not self._least <= len(numbers) <= self._most:
+            raise ValueError(
+                f"{self.name} has {len(numbers):,} values, and this lab takes from "
+                f"{self._least:,} to {self._most:,}. Pass that many, e.g. a random sample."
+            )
+        return [float(number) for number in numbers]
+
+
+def seed_from(rng: Seed) -> int:
+    """A seed for the browser's generator. None gives a fixed one, so that builds agree."""
+    return int(generator(0 if rng is None else rng).integers(np.iinfo(np.uint32).max))
+
+
+class Words(traitlets.TraitType[str, str]):
+    """A synced trait that holds a label, in plain text."""
+
+    def __init__(self) -> None:
+        super().__init__(default_value="")
+        self.tag(sync=True)
+
+    def validate(self, _lab: object, value: str) -> str:
+        require_text(**{str(self.name): value})
+        return value

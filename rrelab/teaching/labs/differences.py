@@ -1,0 +1,91 @@
+"""The lab in which the mean of the differences follows an outlier and their median does not."""
+
+import numpy as np
+import traitlets
+from matplotlib.figure import Figure
+
+from rrelab import Trial, difference_in_means, rosenbaum
+from rrelab.teaching.labs.arms import ArmsLab, plot_arms
+from rrelab.teaching.labs.base import Numbers, Words
+from rrelab.teaching.plots import figure, style_of
+from rrelab.trial import require_trial
+
+MOST_PER_ARM = 2_000
+
+
+class Differences(ArmsLab):
+    """Drag any outcome, or paste two lists, and watch the treated-minus-control differences.
+
+    The lab shows their table, their mean, their median and the 95% rank interval. Past 24 units
+    in an arm the table shows evenly spaced quantiles; the numbers always use every pair.
+
+    Parameters
+    ----------
+    trial
+        At most 2,000 units in each arm. By default, seven treated and seven controls.
+    label
+        What the outcome is, in plain text.
+    caption
+        Plain text for under the lab.
+
+    Attributes
+    ----------
+    treated, control : list of float
+        The outcomes as they now stand. Assign to either, and the lab repaints.
+
+    Examples
+    --------
+    >>> import rrelab as rr
+    >>> from rrelab.teaching import labs
+    >>> lab = labs.Differences(rr.Trial([2, 6, 40, 0, 3, 6], [1, 1, 1, 0, 0, 0]))
+    >>> lab.treated = [2, 6, 4000]  # as if the reader had dragged the last one
+    >>> rr.rosenbaum(lab.trial)
+    3.0
+    """
+
+    _script = "differences.js"
+    _styles = ("paste_boxes.css",)
+    _default_caption = "Two arms, and every difference between a treated outcome and a control."
+
+    treated = Numbers(1, MOST_PER_ARM)
+    control = Numbers(1, MOST_PER_ARM)
+    label = Words()
+    _fault = traitlets.Unicode().tag(sync=True)
+
+    def __init__(
+        self, trial: Trial | None = None, *, label: str = "Outcome", caption: str | None = None
+    ) -> None:
+        if trial is None:
+            trial = Trial([9, 12, 14, 17, 21, 23, 27, 2, 4, 7, 9, 11, 15, 18], [1] * 7 + [0] * 7)
+        require_trial(trial)
+        super().__init__(trial, caption, label=label, _fault="")
+
+    @property
+    def trial(self) -> Trial:
+        """The trial as it now stands. It is refused while a box holds text that cannot be read."""
+        if self._fault:
+            raise ValueError(f"The lab holds no trial just now. {self._fault}")
+        return super().trial
+
+    @traitlets.observe("treated", "control")
+    def _forget_fault(self, _change: object) -> None:
+        self._fault = ""
+
+    def _poster(self) -> tuple[Figure, str]:
+        trial = super().trial
+        mean, median = difference_in_means(trial), rosenbaum(trial)
+        fig, (left, right) = figure(1, 2, height=2.5)
+        plot_arms(left, trial.treated, trial.control, self.label)
+        right.hist(np.subtract.outer(trial.treated, trial.control).ravel(), bins=15, color="0.8")
+        for name, value, words in [
+            ("difference_in_means", mean, "Mean"),
+            ("rosenbaum", median, "Median"),
+        ]:
+            right.axvline(value, **style_of(name) | {"marker": "", "label": f"{words} {value:.3g}"})
+        right.set(xlabel="Treated minus control", ylabel="Pairs")
+        right.margins(y=0.45)
+        right.legend(loc="upper left", frameon=False, fontsize="small")
+        return fig, (
+            f"The outcomes of {trial.n_treated:,} treated units and {trial.n_control:,} controls, "
+            f"and a histogram of their differences, with mean {mean:.3g} and median {median:.3g}."
+        )
