@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+JS_TOOLS := node_modules/.package-lock.json
 HANDOUT := _build/without-solutions
 
 .PHONY: book book-without-solutions lab pdf study bench test lint clean
@@ -32,10 +33,12 @@ bench: $(INSTALLED)
 test: book
 	$(BIN)/python -m pytest
 
-lint: $(INSTALLED)
+# The only target that needs Node.
+lint: $(INSTALLED) $(JS_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy rrelab book/_ext book/_tools
+	npm run --silent lint
 
 clean:
 	rm -rf _build
@@ -44,3 +47,6 @@ $(INSTALLED): requirements.txt pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	touch $@
+
+$(JS_TOOLS): package.json package-lock.json
+	npm ci --no-audit --no-fund
