@@ -2,7 +2,7 @@ title: Ranks in Randomized Trials
 author: The rrelab developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, .git, ".*_cache", .hypothesis, _study, dist, notebooks, rrelab, tests, README.md]
+exclude_patterns: [.venv, .git, ".*_cache", .hypothesis, _study, dist, node_modules, notebooks, rrelab, tests, README.md]
 
 execute:
   execute_notebooks: cache
@@ -35,8 +35,7 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
+    math_numfig: false
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain
@@ -51,8 +50,8 @@ sphinx:
     nitpick_ignore_regex:
       - ["py:(class|exc)", "(?!rrelab\\.).*"]
     html_static_path: [book/_static]
-    html_css_files: [rrelab.css]
-    html_js_files: [rrelab.js]
+    html_css_files: [text.css, boxes.css, cells.css, predictions.css]
+    html_js_files: [page.js, predictions.js]
     html_context:
       default_mode: light
     html_theme_options:

@@ -2,9 +2,11 @@ format: jb-book
 root: book/welcome
 parts:
   - caption: Start
+    numbered: 1
     chapters:
       - file: book/two-answers
   - caption: Without covariates
+    numbered: 1
     chapters:
       - file: book/randomization-test
       - file: book/test-to-estimator
@@ -12,18 +14,22 @@ parts:
       - file: book/limiting-distribution
       - file: book/efficiency
   - caption: With covariates
+    numbered: 1
     chapters:
       - file: book/adjusted-estimator
       - file: book/adjustment-gains
   - caption: Evidence
+    numbered: 1
     chapters:
       - file: book/simulations
       - file: book/progresa
   - caption: Unequal effects
+    numbered: 1
     chapters:
       - file: book/unequal-effects
       - file: book/open-questions
   - caption: Appendices
+    numbered: 1
     chapters:
       - file: book/contamination
       - file: book/ties
@@ -31,6 +37,7 @@ parts:
       - file: book/variance
       - file: book/proofs
   - caption: Practice
+    numbered: 1
     chapters:
       - file: book/own-trial
       - file: book/planning

@@ -60,7 +60,7 @@ def _stack_panels(fig: Figure, undo: ExitStack) -> float:
     height = float(fig.get_figheight() / rows)
     if columns == 1:
         return height
-    column = GridSpec(len(places), 1, figure=fig)
+    column = GridSpec(len(places), 1, figure=fig, hspace=0.08)
     for ax in fig.axes:
         if place := ax.get_subplotspec():
             _change(ax, "subplotspec", column[places.index(place)], undo)

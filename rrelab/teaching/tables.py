@@ -10,6 +10,8 @@ import pandas as pd
 from rrelab.teaching.output import as_html, publish
 from rrelab.teaching.plots import LABELS
 
+_WORDS = ' class="rrelab-words"'
+
 
 def show_table(
     table: pd.DataFrame, *, formats: str | Mapping[Any, str] = "{:.3g}", caption: str = ""
@@ -41,14 +43,16 @@ def show_table(
     texts = texts.rename(index=LABELS, columns=LABELS)
     headed = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
     corners = [name or "" for name in texts.index.names] if headed else []
-    head = "".join(
-        _tag("th" if words else "td", words, ' scope="col"' * bool(words))
-        for words in [*corners, *(", ".join(map(str, _parts(name))) for name in texts.columns)]
+    # Words are set flush left, and numbers flush right.
+    kinds = [_WORDS * pd.api.types.is_string_dtype(column) for _, column in table.items()]
+    head = "".join(_tag("th" if words else "td", words, _WORDS) for words in corners) + "".join(
+        _tag("th", ", ".join(map(str, _parts(name))), kind)
+        for name, kind in zip(texts.columns, kinds, strict=True)
     )
     body = "".join(
         "<tr>"
         + "".join(_tag("th", part, ' scope="row"') for part in _parts(name) if headed)
-        + "".join(_tag("td", text) for text in row)
+        + "".join(_tag("td", text, kind) for text, kind in zip(row, kinds, strict=True))
         + "</tr>"
         for name, row in texts.iterrows()
     )

@@ -24,9 +24,7 @@ def split_at_cells(parent: Tag) -> Iterator[str | tuple[int, bool]]:
         elif "solution" in classes:
             title = node.select(".admonition-title")[0].extract().get_text().strip()
             for piece in join_prose(split_at_cells(node)):
-                if isinstance(piece, str):
-                    piece = f"<details><summary>{_escape(title)}</summary>\n\n{piece}\n\n</details>"
-                yield piece
+                yield _folded(title, piece) if isinstance(piece, str) else piece
         elif node.name == "section" or node.select_one(f'[class*="{CELL_CLASS}"]'):
             yield from split_at_cells(node)
         elif text := _block(node):
@@ -42,6 +40,10 @@ def join_prose(pieces: Iterable[str | tuple[int, bool]]) -> list[str | tuple[int
         else:
             joined.append(piece)
     return joined
+
+
+def _folded(title: str, text: str) -> str:
+    return f"<details><summary>{_escape(title)}</summary>\n\n{text}\n\n</details>"
 
 
 def _blocks(parent: Tag) -> str:
@@ -60,6 +62,13 @@ def _block(node: Tag) -> str:
         return ""
     if "math" in classes:
         return _display_math(node)
+    if "rrelab-options" in classes:
+        answers = zip("ABCD", node.find_all("li"), strict=False)
+        return "\n".join(f"- **{letter}.** {_blocks(answer)}" for letter, answer in answers)
+    if "rrelab-key" in classes:
+        return _folded("Choose, then open the answer", _blocks(node))
+    if "rrelab-reveal" in classes:
+        return _folded("After your prediction, open the explanation", _blocks(node))
     if "admonition-title" in classes or node.name in ("dt", "summary"):
         return f"**{' '.join(_contents(node).split())}**"
     if "admonition" in classes or node.name == "blockquote":
