@@ -50,7 +50,7 @@ sphinx:
     nitpick_ignore_regex:
       - ["py:(class|exc)", "(?!rrelab\\.).*"]
     html_static_path: [book/_static]
-    html_css_files: [text.css, boxes.css, cells.css, predictions.css]
+    html_css_files: [text.css, boxes.css, cells.css, predictions.css, map.css]
     html_js_files: [page.js, predictions.js]
     html_context:
       default_mode: light
