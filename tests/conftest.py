@@ -1,3 +1,4 @@
+from browsing import browser, lab, visit  # noqa: F401
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(

@@ -1,13 +1,7 @@
 """The chapters as notebooks, away from the checkout."""
 
-import json
-import os
 import re
-import secrets
 import shutil
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 
@@ -121,37 +115,6 @@ def test_no_myst_is_left_in_the_prose(download):
     assert prose.startswith("# ")
     prose = re.sub(r"```\n.*?\n[> ]*```|`[^`]*`(?<!\}`)", "", prose, flags=re.S)
     assert not re.findall(r"\{(?:glue|prf|cite)\b.*|^\(.*\)=$|^:::.*", prose, flags=re.M)
-
-
-@pytest.fixture
-def lab(tmp_path):
-    """A JupyterLab on loopback that serves `tmp_path` and keeps its settings there."""
-    private = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"]
-    environment = os.environ | dict.fromkeys(private, str(tmp_path / ".jupyter"))
-    environment |= {"RRELAB_STATIC": "0", "RRELAB_OFFLINE": "1"}
-    token = secrets.token_hex()
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        f"--IdentityProvider.token={token}",
-        "--expose-app-in-browser",
-        "--LabApp.news_url=None",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    command = [sys.executable, "-m", "jupyterlab", *options]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
-        try:
-            deadline = time.monotonic() + 120
-            while not list(tmp_path.glob(".jupyter/jpserver-*-open.html")):
-                assert server.poll() is None and time.monotonic() < deadline, "Lab did not start"
-                time.sleep(0.2)
-            [record] = tmp_path.glob(".jupyter/jpserver-*.json")
-            yield f"{json.loads(record.read_text())['url']}lab/tree/{{}}?token={token}"
-        finally:
-            server.terminate()
 
 
 def test_a_slider_moves_its_picture_in_jupyterlab(site, visit, lab, tmp_path):
