@@ -10,8 +10,12 @@ except ImportError as error:
 
 from rrelab.teaching.labs.base import Lab
 from rrelab.teaching.labs.differences import Differences
+from rrelab.teaching.labs.lottery import Lottery
+from rrelab.teaching.labs.staircase import Staircase
 
 __all__ = [
     "Differences",
     "Lab",
+    "Lottery",
+    "Staircase",
 ]

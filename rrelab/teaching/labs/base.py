@@ -1,7 +1,7 @@
 """What every lab shares: a live widget in Jupyter, and self-contained HTML on the static site."""
 
 import json
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import anywidget
 import numpy as np
@@ -9,10 +9,13 @@ import traitlets
 from matplotlib.figure import Figure
 
 from rrelab._columns import read_values
-from rrelab._options import generator
+from rrelab._options import generator, require_proportion
 from rrelab._types import Seed
 from rrelab.teaching.labs.scripts import joined, source
 from rrelab.teaching.output import as_html, is_static, picture_html, require_text
+
+Proposal: TypeAlias = dict[str, Any]
+"""What traitlets hands to a validator."""
 
 
 class Lab(anywidget.AnyWidget):
@@ -132,3 +135,15 @@ class Words(traitlets.TraitType[str, str]):
     def validate(self, _lab: object, value: str) -> str:
         require_text(**{str(self.name): value})
         return value
+
+
+class Level(traitlets.TraitType[float, float]):
+    """A synced trait that holds a confidence level."""
+
+    def __init__(self) -> None:
+        super().__init__(default_value=0.95)
+        self.tag(sync=True)
+
+    def validate(self, _lab: object, value: float) -> float:
+        require_proportion(**{str(self.name): value})
+        return float(value)

@@ -265,7 +265,7 @@ function build(lab) {
   }
 
   lab.onLoad((name) => {
-    if (name === "_fault" && lab.state._fault) return;
+    if (name === "label" || (name === "_fault" && lab.state._fault)) return;
     refit(lab.state);
     for (const [k, arm] of ARMS.entries()) boxes[k].show(lab.state[arm]);
   });

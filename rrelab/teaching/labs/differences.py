@@ -1,5 +1,7 @@
 """The lab in which the mean of the differences follows an outlier and their median does not."""
 
+from typing import Any
+
 import numpy as np
 import traitlets
 from matplotlib.figure import Figure
@@ -68,8 +70,10 @@ class Differences(ArmsLab):
         return super().trial
 
     @traitlets.observe("treated", "control")
-    def _forget_fault(self, _change: object) -> None:
-        self._fault = ""
+    def _forget_fault(self, change: dict[str, Any]) -> None:
+        # Data from Python replace the text in the boxes. Data typed in one box mend only that one.
+        if change["name"] not in self._property_lock:
+            self._fault = ""
 
     def _poster(self) -> tuple[Figure, str]:
         trial = super().trial

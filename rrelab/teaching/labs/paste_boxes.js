@@ -42,7 +42,8 @@ export class PasteBox {
    * @param {number[]} values
    */
   show(values) {
-    if (values === this.#values) return;
+    const known = this.#values;
+    if (known?.length === values.length && known.every((value, i) => value === values[i])) return;
     this.input.value = values.join(", ");
     this.#mark(values, "");
   }
