@@ -27,9 +27,10 @@ def read_in_order(site: Path) -> Iterator[tuple[Path, BeautifulSoup]]:
 
 
 def printable(path: Path, page: BeautifulSoup) -> Tag:
-    """Take a page's article, open its solutions, and point its links into the one document."""
+    """Take a page's article, open its checks and solutions, and keep its links within the PDF."""
     article = page.select("article.bd-article")[0]
-    for node in article.select("script, .headerlink, details.above-input, .toctree-wrapper"):
+    folded_code = ".rrelab-code, .rrelab-check .cell_input"
+    for node in article.select(f"script, .headerlink, .toctree-wrapper, {folded_code}"):
         node.extract()
     for node in article.select("details"):
         node["open"] = ""

@@ -10,12 +10,19 @@ from browsing import unavailable
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build" / "html"
+CHAPTERS = {
+    path.stem for path in ROOT.glob("book/*.md") if "\n## Exercises\n" in path.read_text("utf-8")
+}
 
 
 def pytest_generate_tests(metafunc):
-    for name, pattern in [("page_path", "book/*.html"), ("download", "_sources/book/*.ipynb")]:
+    pages = sorted(SITE.glob("book/*.html"))
+    for name, paths in {
+        "page_path": pages,
+        "chapter": [path for path in pages if path.stem in CHAPTERS],
+        "download": sorted(SITE.glob("_sources/book/*.ipynb")),
+    }.items():
         if name in metafunc.fixturenames:
-            paths = sorted(SITE.glob(pattern))
             metafunc.parametrize(name, paths, ids=[path.stem for path in paths], scope="module")
 
 

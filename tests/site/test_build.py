@@ -1,18 +1,15 @@
 """The build and the tools around it, on a copy of the project that has one small page."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 
 import nbformat
 import pytest
+from small_book import FRONT_MATTER, build, make_project, run, succeed
 
-PAGE = r"""---
-jupytext: {text_representation: {extension: .md, format_name: myst}}
-kernelspec: {display_name: Python 3, language: python, name: python3}
----
+PAGE = (
+    FRONT_MATTER
+    + r"""
 # A small book
 
 ```{code-cell} ipython3
@@ -64,26 +61,7 @@ Or a quokka.
 ```{bibliography}
 ```
 """
-
-
-def run(project, *arguments):
-    return subprocess.run(
-        [sys.executable, *arguments],
-        cwd=project,
-        env=os.environ | {"PYTHONPATH": str(project), "RRELAB_OFFLINE": "1"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-    )
-
-
-def build(project, source="."):
-    command = "from jupyter_book.cli.main import main; main()"
-    return run(project, "-c", command, "build", source, "--all", "-W", "-n", "--keep-going")
-
-
-def succeed(result):
-    assert result.returncode == 0, result.stdout
+)
 
 
 def times_executed(project):
@@ -100,20 +78,13 @@ def files_with_solutions(site):
 
 @pytest.fixture(scope="module")
 def built(root, tmp_path_factory):
-    project = tmp_path_factory.mktemp("project")
-    for folder in ("rrelab", "book/_ext", "book/_static", "book/_tools"):
-        shutil.copytree(root / folder, project / folder)
-    for file in ("_config.yml", "requirements.txt", "book/references.bib"):
-        shutil.copy(root / file, project / file)
-    (project / "book/results").mkdir()
-    for file, text in {
-        "_toc.yml": "format: jb-book\nroot: book/welcome\n",
+    files = {
         "book/welcome.md": PAGE,
         "book/results/value.txt": "1",
         "book/results/unread.txt": "0",
         "rrelab/probe.py": "VALUE = 1\n",
-    }.items():
-        (project / file).write_text(text)
+    }
+    project = make_project(root, tmp_path_factory.mktemp("project"), files)
     succeed(build(project))
     return project
 

@@ -105,7 +105,8 @@ def test_the_notebook_runs_and_its_explorers_move(download, runs, site):
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
     page = (site / "book" / f"{download.stem}.html").read_text("utf-8")
     shown = [output.get("data", {}) for output in outputs]
-    assert sum(WIDGET in data for data in shown) >= page.count('<figure class="rrelab-explorer">')
+    moving = re.findall('<figure class="rrelab-(?:explorer|lab)"', page)
+    assert sum(WIDGET in data for data in shown) >= len(moving)
 
 
 def test_no_myst_is_left_in_the_prose(download):

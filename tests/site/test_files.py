@@ -5,6 +5,7 @@ import functools
 import re
 from urllib.parse import unquote, urlsplit
 
+import chapter_rules
 from bs4 import BeautifulSoup
 
 import rrelab as rr
@@ -42,14 +43,35 @@ def test_the_page_is_under_three_megabytes(page_path):
     assert page_path.stat().st_size <= 3_000_000
 
 
-def test_each_explorer_follows_its_own_try_it(page_path):
-    invited = False
-    for node in parsed(page_path).select(".admonition-title, .rrelab-explorer"):
-        if node.name == "figure":
-            assert invited, node.figcaption.get_text()
-            invited = False
-        elif node.get_text().startswith("Try it"):
-            invited = True
+def test_each_explorer_and_lab_follows_its_own_question(chapter):
+    asked = False
+    for node in parsed(chapter).select(".rrelab-predict, .rrelab-explorer, .rrelab-lab"):
+        assert asked or node.name != "figure", node.figcaption.get_text()
+        asked = node.name != "figure"
+
+
+def test_no_check_stands_in_a_cell_that_the_page_leaves_out(root, chapter):
+    source = (root / "book" / f"{chapter.stem}.md").read_text("utf-8")
+    for tags, code, _ in chapter_rules.cells(source):
+        assert not ("check(" in code and any(tag.startswith("remove-") for tag in tags)), code
+
+
+def test_the_landing_page_names_the_paper_and_numbers_every_chapter_as_it_is(site):
+    page = parsed(site / "book/welcome.html").article
+    assert "Robustness and Efficiency of Rosenbaum" in page.p.get_text()
+    assert page.select_one('.rrelab-lab[data-lab="differences"]')
+    mapped = {
+        link["href"]: number
+        for part in page.select(".rrelab-map ol")
+        for number, link in enumerate(part.select("a"), int(part.get("start", 1)))
+    }
+    assert mapped == {
+        path.name: int(number.get_text().strip(". "))
+        for path in site.glob("book/*.html")
+        if (number := parsed(path).select_one("article h1 .section-number"))
+    }
+    routes = [link for link in page.select("table a") if link.get_text().isdigit()]
+    assert routes and all(mapped[link["href"]] == int(link.get_text()) for link in routes)
 
 
 def test_a_page_with_code_offers_its_notebook(root, page_path):
@@ -81,7 +103,9 @@ def test_the_book_is_as_large_as_it_promises(site):
     pages = [parsed(path) for path in site.glob("book/*.html")]
     counts = {
         kind: sum(len(page.select(f"article .{kind}")) for page in pages)
-        for kind in ("rrelab-explorer", "rrelab-check", "exercise", "solution")
+        for kind in ("rrelab-explorer", "rrelab-check", "rrelab-predict", "exercise", "solution")
     }
-    assert counts["rrelab-explorer"] >= 15 and counts["rrelab-check"] >= 100
+    assert len({lab["data-lab"] for page in pages for lab in page.select(".rrelab-lab")}) == 7
+    assert counts["rrelab-explorer"] >= 10 and counts["rrelab-predict"] >= 20
+    assert counts["rrelab-check"] >= 450
     assert counts["exercise"] == counts["solution"] >= 60

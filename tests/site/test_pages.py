@@ -3,12 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-UNFOLD = """() => {
-    for (const box of document.querySelectorAll(".toggle-hidden")) {
-        box.classList.remove("toggle-hidden");
-    }
-    for (const box of document.querySelectorAll("article details")) box.open = true;
-}"""
+UNFOLD = """() => document.querySelector(".rrelab-unfold input")?.click()"""
 SETTLE = """async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;

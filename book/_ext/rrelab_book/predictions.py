@@ -26,8 +26,8 @@ class Predict(SphinxDirective):
         key = nodes.container(classes=["rrelab-key"])
         for place, (term, why) in enumerate(item.children for item in answers.children):
             right = place + 1 == self.options["answer"]
-            verdict = f"{ascii_uppercase[place]} is {'right' if right else 'not it'}. "
-            why.children[0].insert(0, nodes.strong(text=verdict))
+            verdict = f"{ascii_uppercase[place]} is {'right' if right else 'not it'}."
+            why.children[0][:0] = [nodes.strong(text=verdict), nodes.Text(" ")]
             options += nodes.list_item("", nodes.paragraph("", "", *term.children))
             classes = ["rrelab-why", *["rrelab-right"] * right]
             key += nodes.container("", *why.children, classes=classes)
