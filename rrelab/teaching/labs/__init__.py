@@ -9,13 +9,21 @@ except ImportError as error:
     ) from error
 
 from rrelab.teaching.labs.base import Lab
+from rrelab.teaching.labs.beat_the_bound import BeatTheBound
+from rrelab.teaching.labs.close_pairs import ClosePairs
 from rrelab.teaching.labs.differences import Differences
 from rrelab.teaching.labs.lottery import Lottery
+from rrelab.teaching.labs.residuals import Residuals
 from rrelab.teaching.labs.staircase import Staircase
+from rrelab.teaching.labs.unequal_effects import UnequalEffects
 
 __all__ = [
+    "BeatTheBound",
+    "ClosePairs",
     "Differences",
     "Lab",
     "Lottery",
+    "Residuals",
     "Staircase",
+    "UnequalEffects",
 ]
