@@ -29,6 +29,7 @@ study: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python tests/benchmarks/speed.py
+	$(BIN)/python tests/benchmarks/repaint.py
 
 test: book
 	$(BIN)/python -m pytest

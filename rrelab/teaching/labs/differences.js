@@ -59,7 +59,7 @@ function fitAxes({ treated, control }) {
     outcomes,
     effects: extent([t[0] - c[1], t[1] - c[0], -span / 10, span / 10], 0.04),
     // Far enough that one unit can carry the mean off its axis, however large the arm.
-    reach: Math.min(Math.max(30, 4 * treated.length, 4 * control.length), 1e199 / span),
+    reach: Math.max(30, 4 * treated.length, 4 * control.length),
     step: roundStep(span / 30),
     grain: 10 ** Math.floor(Math.log10(span / 25) - 0.5),
   };

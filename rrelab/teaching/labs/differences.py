@@ -80,7 +80,10 @@ class Differences(ArmsLab):
         mean, median = difference_in_means(trial), rosenbaum(trial)
         fig, (left, right) = figure(1, 2, height=2.5)
         plot_arms(left, trial.treated, trial.control, self.label)
-        right.hist(np.subtract.outer(trial.treated, trial.control).ravel(), bins=15, color="0.8")
+        differences = np.subtract.outer(trial.treated, trial.control).ravel()
+        room = 1e-9 * np.abs(differences).max()  # so that equal differences still get bins
+        span = (differences.min() - room, differences.max() + room)
+        right.hist(differences, bins=15, range=span, color="0.8")
         for name, value, words in [
             ("difference_in_means", mean, "Mean"),
             ("rosenbaum", median, "Median"),

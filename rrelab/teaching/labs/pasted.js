@@ -1,11 +1,12 @@
 // Read a list of numbers as the person who pasted it meant it. Whatever had to be decided is
 // said in a note, and whatever cannot be decided is refused.
 
+import { LARGEST_VALUE } from "./kit/handles.js";
+
 /** @typedef {{values: number[], notes: string[], fault: string}} Reading */
 
 const MOST_VALUES = 2000;
 const LONGEST_TEXT = 200000;
-const LARGEST_VALUE = 1e200; // rrelab's limit
 
 const MISSING = /^(?:#?n\/?a|<na>|nan|null|none|missing|[.?]|-+)$/i;
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -31,6 +32,13 @@ const wordsOf = (line) => line.split(/[\s;,]+/).filter(Boolean);
 const isName = (word) =>
   /^["']?\p{L}/u.test(word) && !MISSING.test(word) && !/^inf(?:inity)?$/i.test(word);
 
+/** @param {string} entry */
+function isList(entry) {
+  const parts = entry.split(",");
+  if (parts.length !== 2) return parts.length > 2;
+  return parts.every((part) => PLAIN.test(part) || MISSING.test(part));
+}
+
 /**
  * Even out the typography, and take off the brackets of a list from Python or R.
  * @param {string} text
@@ -50,7 +58,10 @@ function tidy(text, notes) {
   const bare = plain.replace(/^[\w.]+ ?(?:=|<-) ?(?=(?:c|np\.array|array)?[([])/, "");
   const list = /^(?:c|np\.array|array)?(?:\(\[|\(|\[|\{)([^()[\]{}]*)(?:\]\)|\)|\]|\})$/.exec(bare);
   // A lone (5) may be an accountant's minus five.
-  if (list && !/^\([^\s;]*\)$/.test(bare)) return list[1].replace(/\s+/g, " ").trim();
+  if (list && !/^\([^\s;,]*(?:,\d{3}(?:\.\d+)?)*\)$/.test(bare)) {
+    const spaced = list[1].includes(";") ? list[1] : list[1].replaceAll(",", ", ");
+    return spaced.replace(/\s+/g, " ").trim();
+  }
   if (!/^\[1\] /.test(plain)) return plain;
   notes.push("Skipped R’s counters, such as [1].");
   return plain.replace(/^\[\d+\] /gm, "").replace(/\s+/g, " ");
@@ -155,10 +166,10 @@ function convention(entries, semicolons, notes) {
     return (entry) => [entry];
   }
 
-  // Alone, "1,2" and "100,200,300" are lists, but "1,200" and "1,000,000" are numbers.
-  const alone = entries.length === 1 && !/^[+-]?\d\d?,\d{3}$|,0\d|\..*,\d+$|,\d{3}\./.test(example);
-  const listed = entries.some((entry) => entry.includes(",") && !numbers.includes(entry));
-  if (listed || (alone && example.includes(",") && !/^[+-]?0,\d+$/.test(example))) {
+  // With nothing beside it, "100,200,300" is a list, but "1,200" and "100,000" are numbers.
+  const grouped = /^[+-]?\d\d?(?:,\d{3})+$|,0\d|\./.test(example);
+  const alone = entries.length === 1 && COMMA_THOUSANDS.test(example) && !grouped;
+  if (alone || entries.some((entry) => !numbers.includes(entry) && isList(entry))) {
     notes.push("Read the commas as separating values.");
     return (entry) => entry.split(",");
   }
@@ -191,9 +202,9 @@ function requireOneList(rows, lines, notes) {
   if (widths.length < 2) return;
   const tabbed = lines.some((line) => line.includes("\t"));
   const columns = new Set(rows.flatMap((row) => [...row.keys()].filter((k) => row[k])));
-  if (tabbed && widest > 1) throw table(columns.size);
+  if (tabbed && columns.size > 1) throw table(columns.size);
   if (widest < 2) return;
-  const wrapped = lines.slice(0, -1).every((line) => /[,;]$|^$/.test(line));
+  const wrapped = lines.slice(0, -1).every((line) => /,$|^$/.test(line));
   const full = widths.filter((width) => width === widest).length;
   if (!wrapped && full > 1 && (full === widths.length || widest <= 4)) throw table(widest);
   notes.push(`Read all ${widths.length} lines as one list.`);
@@ -207,7 +218,7 @@ function numberOf(entry) {
     const vanished = value === 0 && /^[^e]*[1-9]/i.test(entry);
     if (Math.abs(value) <= LARGEST_VALUE && !vanished) return value + 0;
     reason = vanished ? "is too small to tell from 0." : "is too large. The limit is 1e200.";
-  } else if (/^\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:T.*)?$/.test(entry)) {
+  } else if (/^\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:T.*)?$/.test(entry)) {
     reason = "looks like a date, not an outcome.";
   } else if (/^[\d.]+-[\d.]+$/.test(entry)) {
     reason = "looks like a range. Give one number for each unit.";

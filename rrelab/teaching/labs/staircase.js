@@ -185,7 +185,11 @@ function drawStaircase(lab, panel, { sum, least, steps, estimate, interval, band
   const rail = floor + 36;
   panel.axisBottom("effects", x, floor);
   panel.line("interval", [from, floor], [to, floor], { ...answer, "stroke-width": 4 });
-  panel.marker("estimate", [middle, floor], "diamond", 5, { ...answer, fill: COLOR.ground });
+  panel.marker("estimate", [middle, floor], "diamond", 5, {
+    stroke: COLOR.rank,
+    fill: COLOR.ground,
+    class: "rrelab-spoiler lab-estimate",
+  });
   panel.line("rail", [left, rail], [right, rail], { "stroke-width": 4, opacity: 0.6 });
   panel.text("rail name", [0, rail], "τ₀", { anchor: "start", color: COLOR.ink, "font-size": 16 });
   const pixel = lab.glide("tau0", x(tau0), lab.dragging);

@@ -28,6 +28,12 @@ import { clamp, roundStep, snap } from "./scales.js";
  * @property {string} [text] Its value in words, for a screen reader.
  */
 
+/** The most that rrelab accepts, so that Python can read back whatever is dragged. */
+export const LARGEST_VALUE = 1e200;
+
+/** @type {(value: number, min: number, max: number) => number} */
+const limited = (value, min, max) => clamp(clamp(value, min, max), -LARGEST_VALUE, LARGEST_VALUE);
+
 /**
  * A track with its defaults filled in.
  * @param {Track} track
@@ -59,7 +65,7 @@ const currentValue = (track) => (typeof track === "number" ? track : track.value
 function valueAt(track, pixel) {
   if (typeof track === "number") return track;
   const { scale, grain, min, max } = settled(track);
-  return clamp(snap(scale.invert(pixel), grain), min, max);
+  return limited(snap(scale.invert(pixel), grain), min, max);
 }
 
 /** @type {Record<string, number | undefined>} */
@@ -87,7 +93,7 @@ function press(handle, event) {
   const sideways = /Left|Right/.test(event.key) && typeof handle.x !== "number";
   const axis = sideways || typeof handle.y === "number" ? "x" : "y";
   const { value, step, min, max } = settled(/** @type {Track} */ (handle[axis]));
-  const moved = clamp(Number((value + steps * step).toPrecision(15)), min, max);
+  const moved = limited(Number((value + steps * step).toPrecision(15)), min, max);
   handle.move({ x: currentValue(handle.x), y: currentValue(handle.y), [axis]: moved }, "key");
 }
 

@@ -1,0 +1,77 @@
+"""Time each lab's repaint in Chromium. Run by `make bench`; not part of the tests."""
+
+import runpy
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+import rrelab as rr
+from rrelab.teaching import labs
+
+ROOT = Path(__file__).parents[2]
+driving = runpy.run_path(str(ROOT / "tests" / "lab_driving.py"))
+finder = runpy.run_path(str(ROOT / "book" / "_tools" / "chromium.py"))
+
+BUDGET_MS = 16
+# A lab repaints in an animation frame. To its script's time are added that of the pointer event
+# that asked for the frame, and of the style and layout that the frame leaves to be done.
+STOPWATCH = """() => {
+    window.times = [];
+    let [began, owed] = [0, 0];
+    addEventListener("pointermove", () => { began = performance.now() }, true);
+    addEventListener("pointermove", () => { owed += performance.now() - began });
+    const request = requestAnimationFrame;
+    window.requestAnimationFrame = (paint) => request((time) => {
+        const start = performance.now();
+        paint(time);
+        document.body.getBoundingClientRect();
+        times.push(performance.now() - start + owed);
+        owed = 0;
+    });
+}"""
+
+
+def repaint_times(browser, lab, folder):
+    """Milliseconds for each frame while a handle goes round in circles, or lotteries are drawn."""
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.goto(driving["write_page"](Path(folder) / "lab.html", lab))
+    handles = page.locator("[role=slider]")
+    if handles.count():
+        x, y = driving["centre"](handles.nth(handles.count() // 2))
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.evaluate(STOPWATCH)
+        for angle in np.linspace(0, 6 * np.pi, 150):
+            page.mouse.move(x + 60 * np.sin(angle), y + 40 * np.sin(2 * angle))
+    else:
+        page.evaluate(STOPWATCH)
+        driving["button"](page, "Draw 100").dispatch_event("click")
+        page.wait_for_timeout(7_000)
+    times = page.evaluate("times")
+    page.close()
+    return times
+
+
+def main():
+    rng = np.random.default_rng(0)
+    largest = rr.Trial(rng.standard_t(3, 4_000), np.arange(4_000) % 2)
+    cases = {kind.__name__: kind() for kind in driving["LABS"]}
+    cases["Differences, 2,000 an arm"] = labs.Differences(largest)
+    print(f"\nRepaint of a lab: script, style and layout (budget at default size: {BUDGET_MS} ms)")
+    print(f"{'':<28}{'frames':>8}{'median':>12}{'95th pct.':>12}")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        executable = finder["find_chromium"](playwright)
+        if executable is None:
+            raise SystemExit(f"Timing the labs needs a browser. {finder['ADVICE']}")
+        browser = playwright.chromium.launch(executable_path=executable)
+        for name, lab in cases.items():
+            times = repaint_times(browser, lab, folder)
+            median, slow = np.percentile(times, [50, 95])
+            verdict = "within" if slow < BUDGET_MS else "over"
+            print(f"{name:<28}{len(times):>8}{median:>9.1f} ms{slow:>9.1f} ms   {verdict}")
+
+
+if __name__ == "__main__":
+    main()
