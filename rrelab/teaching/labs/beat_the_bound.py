@@ -1,7 +1,6 @@
 """The lab in which the reader looks for a density with an efficiency under 0.864."""
 
 import math
-from typing import Any
 
 import numpy as np
 import traitlets
@@ -9,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from rrelab._options import require_flag
-from rrelab.teaching.labs.base import Lab, Numbers
+from rrelab.teaching.labs.base import Lab, Numbers, Proposal
 from rrelab.teaching.plots import COLORS, figure
 
 # As many as a finger can tell apart across a phone.
@@ -64,7 +63,7 @@ class BeatTheBound(Lab):
         super().__init__(caption, heights=heights, parabola=False, _best=None)
 
     @traitlets.validate("heights")
-    def _require_a_shape(self, proposal: dict[str, Any]) -> list[float]:
+    def _require_a_shape(self, proposal: Proposal) -> list[float]:
         heights: list[float] = proposal["value"]
         if len(heights) != N_HEIGHTS or not 0 <= min(heights) <= max(heights) <= 1:
             raise ValueError(
@@ -74,7 +73,7 @@ class BeatTheBound(Lab):
         return heights
 
     @traitlets.validate("parabola")
-    def _require_a_flag(self, proposal: dict[str, Any]) -> bool:
+    def _require_a_flag(self, proposal: Proposal) -> bool:
         require_flag(parabola=proposal["value"])
         return bool(proposal["value"])
 

@@ -31,7 +31,9 @@ const EDGE = 14;
 const MARGIN = 14;
 
 /** @param {number} value */
-const threeFigures = (value) => format(value, value > 0 ? decimalsOf(value) + 2 : 0, true);
+function threeFigures(value) {
+  return format(value, value > 0 && value < Infinity ? decimalsOf(value / 100) : 0, true);
+}
 
 /**
  * The estimate's errors before any stretch. Stretching the outcomes stretches every error alike.
@@ -69,7 +71,8 @@ function drawUnits(lab, panel, values, pairs, scale) {
   for (let layer = 0; layer < 4; layer++) {
     const lines = pairs.filter((_, k) => k % 4 === layer);
     const path = lines.map(([i, j]) => through([points[i], points[j]])).join("");
-    panel.path(`pairs ${layer}`, path, { stroke: COLOR.rank, "stroke-opacity": opacity });
+    const style = { stroke: COLOR.rank, "stroke-opacity": opacity, class: "lab-pairs" };
+    panel.path(`pairs ${layer}`, path, style);
   }
   const paired = new Set(pairs.flat());
   const lonely = dots(points.filter((_, unit) => !paired.has(unit)));

@@ -1,7 +1,5 @@
 """The lab in which the rate of close pairs predicts the spread of the rank estimate."""
 
-from typing import Any
-
 import numpy as np
 import traitlets
 from matplotlib.figure import Figure
@@ -10,7 +8,7 @@ from scipy.special import ndtri
 from rrelab._options import require_count, require_positive
 from rrelab._types import Seed
 from rrelab.population import Population, require_population
-from rrelab.teaching.labs.base import Lab, Numbers, Words, seed_from
+from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words, seed_from
 from rrelab.teaching.labs.units import require_size
 from rrelab.teaching.plots import COLORS, figure
 from rrelab.theory import close_pair_rate
@@ -63,10 +61,7 @@ class ClosePairs(Lab):
     """
 
     _script = "close_pairs.js"
-    _default_caption = (
-        "A population with a line between each close pair of units, "
-        "and the rank estimate's error in 1,000 lotteries."
-    )
+    _default_caption = "A line joins two units whose outcomes are less than a window apart."
 
     window = traitlets.Any().tag(sync=True)
     stretch = traitlets.Any().tag(sync=True)
@@ -114,7 +109,7 @@ class ClosePairs(Lab):
         )
 
     @traitlets.validate("window", "stretch")
-    def _require_in_range(self, proposal: dict[str, Any]) -> float:
+    def _require_in_range(self, proposal: Proposal) -> float:
         name, value = proposal["trait"].name, proposal["value"]
         require_positive(**{name: value})
         if name == "stretch" and not LEAST_STRETCH <= value <= MOST_STRETCH:

@@ -90,7 +90,8 @@ function fitAxes(state) {
   // A staircase that climbs may take further to end on both sides of its mean.
   const mean = nullMean(state._z);
   const ended = () => adjusted.rankSum(low - room) > mean && adjusted.rankSum(high + room) < mean;
-  for (let doublings = 0; doublings < 4 && !ended(); doublings++) room *= 2;
+  const defined = !Number.isNaN(adjusted.estimate);
+  for (let doublings = 0; doublings < 4 && !(defined && ended()); doublings++) room *= 2;
   return {
     x: extent(state.x, 0.12),
     y: extent([...state.y, ...shifted(state)], 0.2),
@@ -193,7 +194,8 @@ function drawRanks(lab, panel, analyses, active) {
       const rim = { stroke: color, "stroke-width": active === `${i}` ? 3 : 1 };
       panel.marker(`${name} ${i}`, at, shape, radius, { fill, ...rim });
       const words = `${Math.floor(rank)}${rank % 1 ? "½" : ""}`;
-      if (numbered) panel.text(`${name} rank ${i}`, at, words, { color, class: "lab-small" });
+      const lettering = { color, class: "lab-small lab-rank" };
+      if (numbered) panel.text(`${name} rank ${i}`, at, words, lettering);
     });
   });
 }
@@ -284,7 +286,7 @@ function build(lab) {
       estimates[k](Number.isNaN(estimate) ? null : estimate, format(estimate, decimals));
     });
     const reason =
-      "The adjusted estimate is undefined: its rank sum does not end on both sides of the mean.";
+      "No adjusted estimate: far to the left and right, the rank sum is not on opposite sides of its mean.";
     say(Number.isNaN(analyses[1].estimate) ? reason : "");
   };
 }

@@ -6,9 +6,11 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab import Trial, adjusted_responses
+from rrelab import Trial
+from rrelab._covariates import centred_basis
 from rrelab._options import require_number
-from rrelab.teaching.labs.base import Lab, Numbers, Words
+from rrelab.estimators.residuals import least_squares_residuals
+from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words
 from rrelab.teaching.labs.units import require_one_each, require_size
 from rrelab.teaching.plots import figure, style_of
 from rrelab.trial import require_trial
@@ -54,8 +56,7 @@ class Residuals(Lab):
 
     _script = "residuals.js"
     _default_caption = (
-        "Outcomes against a covariate, with one line fitted to both arms; the ranks of the "
-        "outcomes and of the residuals; and each treated rank sum against the hypothesis."
+        "One line is fitted to both arms. A stem joins each unit to it: its residual."
     )
 
     y = Numbers(1, MOST_UNITS)
@@ -99,12 +100,12 @@ class Residuals(Lab):
         )
 
     @traitlets.validate("y", "x")
-    def _require_the_same_units(self, proposal: dict[str, Any]) -> Any:
+    def _require_the_same_units(self, proposal: Proposal) -> Any:
         require_one_each(self._given.n_units, **{proposal["trait"].name: proposal["value"]})
         return proposal["value"]
 
     @traitlets.validate("tau0")
-    def _require_a_number(self, proposal: dict[str, Any]) -> float:
+    def _require_a_number(self, proposal: Proposal) -> float:
         require_number(tau0=proposal["value"])
         return float(proposal["value"])
 
@@ -114,9 +115,10 @@ class Residuals(Lab):
         return Trial(self.y, self._given.z, self.x)
 
     def _poster(self) -> tuple[Figure, str]:
-        trial, x = self.trial, np.array(self.x)
-        values = adjusted_responses(trial, self.tau0)
-        residuals = adjusted_responses(trial, self.tau0, adjust="ols")
+        # Not from self.trial, which is refused if x has been moved onto the treatment.
+        trial, x = self._given, np.array(self.x)
+        values = np.array(self.y) - self.tau0 * trial.z
+        residuals = least_squares_residuals(values, centred_basis(x[:, None]))
         fig, (left, right) = figure(1, 2, height=2.8)
         for ax, heights, line in [(left, values, values - residuals), (right, residuals, 0 * x)]:
             ax.vlines(x, line, heights, color="0.7", linewidth=1, linestyle="-")

@@ -156,6 +156,8 @@ function drawEffects(lab, panel, { effects, pairs, average, middle, pairwise }, 
   panel.text("own title", [EDGE, 9], `Each unit against itself: ${N} effects`, title);
   const others = `Against the others: ${pairs.length} differences`;
   panel.text("pairs title", [EDGE, shelf + 40], others, title);
+  const between = { scale, floor, room: floor - shelf - 70, size: N > 12 ? 4 : 7 };
+  drawHeap(panel, "pairs", pairs, (k) => Math.abs(owners[k]) === unit, between);
 
   // Each summary has its label in a lane of its own, so that they can coincide.
   const marks = [
@@ -183,10 +185,9 @@ function drawEffects(lab, panel, { effects, pairs, average, middle, pairwise }, 
     }
   }
 
+  // Over the lines, which would hide a pile of equal effects.
   const own = { scale, floor: shelf, room: shelf - 44, size: 8 };
   drawHeap(panel, "own", effects, (i) => i === unit, own);
-  const between = { scale, floor, room: floor - shelf - 70, size: N > 12 ? 4 : 7 };
-  drawHeap(panel, "pairs", pairs, (k) => Math.abs(owners[k]) === unit, between);
 }
 
 /** @param {Lab} lab */

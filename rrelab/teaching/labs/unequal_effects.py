@@ -7,7 +7,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from rrelab.population import Population, require_population
-from rrelab.teaching.labs.base import Lab, Numbers, Words
+from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words
 from rrelab.teaching.labs.units import require_one_each, require_size
 from rrelab.teaching.plots import figure, style_of
 from rrelab.theory import pairwise_median_effect
@@ -48,10 +48,7 @@ class UnequalEffects(Lab):
     """
 
     _script = "unequal_effects.js"
-    _default_caption = (
-        "Both potential outcomes of every unit; each unit's own effect; and each unit's treated "
-        "outcome minus every other unit's control outcome."
-    )
+    _default_caption = "Both potential outcomes of every unit, and three summaries of the effect."
 
     a = Numbers(1, MOST_UNITS)
     b = Numbers(1, MOST_UNITS)
@@ -73,7 +70,7 @@ class UnequalEffects(Lab):
         super().__init__(caption, a=population.a, b=population.b, label=label)
 
     @traitlets.validate("a", "b")
-    def _require_the_same_units(self, proposal: dict[str, Any]) -> Any:
+    def _require_the_same_units(self, proposal: Proposal) -> Any:
         require_one_each(self._given.n_units, **{proposal["trait"].name: proposal["value"]})
         return proposal["value"]
 
