@@ -33,10 +33,19 @@ STOPWATCH = """() => {
 }"""
 
 
+def processor_ms(session):
+    """The page's own time so far. Unlike the clock's, it does not grow on a busy machine."""
+    parts = {"ScriptDuration", "RecalcStyleDuration", "LayoutDuration"}
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    return 1e3 * sum(metric["value"] for metric in metrics if metric["name"] in parts)
+
+
 def repaint_times(browser, lab, folder):
-    """Milliseconds for each frame while a handle goes round in circles, or lotteries are drawn."""
+    """Each frame's milliseconds, and their mean on the processor, during a drag or 100 draws."""
     page = browser.new_page(viewport={"width": 1280, "height": 900})
     page.goto(driving["write_page"](Path(folder) / "lab.html", lab))
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
     handles = page.locator("[role=slider]")
     if handles.count():
         x, y = driving["centre"](handles.nth(handles.count() // 2))
@@ -49,9 +58,9 @@ def repaint_times(browser, lab, folder):
         page.evaluate(STOPWATCH)
         driving["button"](page, "Draw 100").dispatch_event("click")
         page.wait_for_timeout(7_000)
-    times = page.evaluate("times")
+    times, used = page.evaluate("times"), processor_ms(session)
     page.close()
-    return times
+    return times, used / len(times)
 
 
 def main():
@@ -60,17 +69,18 @@ def main():
     cases = {kind.__name__: kind() for kind in driving["LABS"]}
     cases["Differences, 2,000 an arm"] = labs.Differences(largest)
     print(f"\nRepaint of a lab: script, style and layout (budget at default size: {BUDGET_MS} ms)")
-    print(f"{'':<28}{'frames':>8}{'median':>12}{'95th pct.':>12}")
+    print(f"{'':<28}{'frames':>8}{'median':>12}{'95th pct.':>12}{'mean CPU':>12}")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         executable = finder["find_chromium"](playwright)
         if executable is None:
             raise SystemExit(f"Timing the labs needs a browser. {finder['ADVICE']}")
         browser = playwright.chromium.launch(executable_path=executable)
         for name, lab in cases.items():
-            times = repaint_times(browser, lab, folder)
+            times, mean = repaint_times(browser, lab, folder)
             median, slow = np.percentile(times, [50, 95])
             verdict = "within" if slow < BUDGET_MS else "over"
-            print(f"{name:<28}{len(times):>8}{median:>9.1f} ms{slow:>9.1f} ms   {verdict}")
+            columns = "".join(f"{ms:>9.1f} ms" for ms in (median, slow, mean))
+            print(f"{name:<28}{len(times):>8}{columns}   {verdict}", flush=True)
 
 
 if __name__ == "__main__":

@@ -101,7 +101,7 @@ function drawOutcomes(lab, panel, { values }, axes, movable) {
   const band = (floor - 18) / 2;
   for (const [side, x] of [EDGE, panel.width - EDGE - MARGIN].entries()) {
     panel.rect(`margin ${side}`, [x, 18], [x + MARGIN, floor - 3], { rx: 6 });
-    panel.text(`far ${side}`, [x + MARGIN / 2, floor + 13], side ? "far →" : "← far", {
+    panel.text(`far ${side}`, [x + MARGIN / 2, floor - 10], side ? "far →" : "← far", {
       class: "lab-small",
     });
   }
@@ -312,7 +312,4 @@ function build(lab) {
   };
 }
 
-export default defineLab(
-  "Drag any outcome, far off the chart too. Or paste your own below.",
-  build,
-);
+export default defineLab("Drag any outcome, even far off. Or paste your own.", build);

@@ -322,4 +322,4 @@ function verdict(latest, landed, { n_draws, effect }) {
   return `The interval from lottery ${format(landed)} ${outcome} the true effect, ${truth}.`;
 }
 
-export default defineLab("Draw one lottery and watch where it lands. Then draw a hundred.", build);
+export default defineLab("Draw one lottery and watch it land. Then a hundred.", build);

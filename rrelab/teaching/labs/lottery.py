@@ -151,6 +151,7 @@ class Lottery(Lab):
             lottery, unit = np.nonzero(arm)
             left.plot(q[unit], lottery + 1, **style_of(name) | {"linestyle": "", "markersize": 5})
         left.set(xlabel="Rank of the unit", ylabel="Lottery", ylim=(8.7, -1.2), yticks=[1, 4, 8])
+        left.locator_params(axis="x", integer=True)
         left.legend(ncols=2, loc="upper center", frameon=False, fontsize="small", borderpad=0)
         drawn, times = np.unique(z @ q, return_counts=True)
         right.bar(drawn, times, color=COLORS["rosenbaum"], alpha=0.5)

@@ -101,7 +101,7 @@ class Staircase(ArmsLab):
         right.axhline(sums.mean(), **style_of("theory") | {"label": "Null mean", "linewidth": 0.8})
         right.stairs(sums, edges, baseline=None, color=COLORS["rosenbaum"], linestyle="-")
         right.set(xlabel="Hypothesized effect", ylabel="Rank sum")
-        right.legend(loc="upper right", frameon=False, fontsize="small", borderpad=0)
+        right.legend(loc="upper right", fontsize="small", edgecolor="none", framealpha=1)
         return fig, (
             "The outcomes of each arm, and the rank sum as a staircase that falls with the "
             f"hypothesized effect. It crosses its null mean at {interval.estimate:.3g}."

@@ -60,7 +60,9 @@ function labelledTicks(scale, options, room) {
   };
   if (options.values) return labelled(options.values);
   const longest = Math.max(1, ...labelled(ticks(scale.domain, 5)).map(({ text }) => text.length));
-  return labelled(ticks(scale.domain, Math.max(length / room(longest), 2)));
+  const fitting = ticks(scale.domain, Math.max(length / room(longest), 2));
+  // One tick alone gives no scale.
+  return labelled(fitting.length > 1 ? fitting : ticks(scale.domain, 3.5));
 }
 
 export class Panel {
