@@ -249,7 +249,7 @@ def adjusted(y, z, x):
         return math.nan
 
 
-@pytest.mark.parametrize(("step", "offset"), [(1, 0), (0.1, 0), (0.1, 1000), (1e-9, 0)])
+@pytest.mark.parametrize(("step", "offset"), [(1, 0), (0.1, 0), (0.1, 1000), (1e-180, 0)])
 def test_the_adjusted_estimate_is_the_packages_under_ties(js, step, offset):
     cases = list(scatters(250, step, offset))
     expected = np.array([adjusted(*case) for case in cases])

@@ -73,7 +73,10 @@ function allowDrawing(lab, panel) {
   const extend = (event) => {
     if (event.pointerId !== stroke?.pointer) return;
     const [from, to] = [stroke.last, pointAt(event)];
-    if (Math.abs(to.x - from.x) < stroke.slack) return;
+    if (Math.abs(to.x - from.x) < stroke.slack) {
+      from.y = to.y;
+      return;
+    }
     stroke = { ...stroke, last: to, slack: 0 };
     panel.svg.setPointerCapture(event.pointerId);
     lab.hold(true);
@@ -94,7 +97,8 @@ function allowDrawing(lab, panel) {
     if (stroke || event.button !== 0) return;
     // A finger may be about to scroll, and a grip to drag its handle, until it moves sideways.
     const slack = lab.dragging ? 0.8 : event.pointerType === "touch" ? 0.5 : 0;
-    stroke = { pointer: event.pointerId, last: pointAt(event), slack };
+    const { x, y } = pointAt(event);
+    stroke = { pointer: event.pointerId, last: { x: lab.dragging ? Math.round(x) : x, y }, slack };
     extend(event);
   });
   panel.svg.addEventListener("pointermove", extend);

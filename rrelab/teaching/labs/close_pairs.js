@@ -47,7 +47,7 @@ function runLotteries({ _outcomes: b, _n_treated: m, _seed: seed }) {
     return statistics.rosenbaum(treated, control);
   });
   const centre = statistics.mean(errors);
-  const deviation = Math.sqrt(statistics.mean(errors.map((error) => (error - centre) ** 2)));
+  const deviation = Math.hypot(...errors.map((error) => error - centre)) / Math.sqrt(LOTTERIES);
   return { seed, errors, deviation };
 }
 
@@ -226,7 +226,8 @@ function build(lab) {
     const values = b.map((value) => value + (state.stretch - 1) * (value - centre));
     const pairs = statistics.closePairs(values, state.window);
     const rate = statistics.closePairRate(values, state.window);
-    const predicted = Math.sqrt(statistics.asymptoticVariance(rate, state._n_treated / N) / N);
+    // The rate divides last, since in extreme units its square would overflow.
+    const predicted = Math.sqrt(statistics.asymptoticVariance(1, state._n_treated / N) / N) / rate;
     const found = state.stretch * lotteries.deviation;
 
     drawPopulation(lab, units, values, pairs);

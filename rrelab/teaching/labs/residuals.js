@@ -32,9 +32,6 @@ const styleOf = (z) => (z ? STYLE.treated : STYLE.control);
 /** @param {State} state */
 const shifted = ({ y, _z: z, tau0 }) => y.map((value, i) => value - tau0 * z[i]);
 
-/** @param {number[]} z */
-const nullMean = (z) => (z.filter(Boolean).length * (z.length + 1)) / 2;
-
 /**
  * What a drag along this domain is rounded to.
  * @param {number[]} domain
@@ -63,6 +60,7 @@ function analyse({ y, x, _z: z }) {
       shape: /** @type {const} */ ("circle"),
       dashes: "2 4",
       ranks: outcomeRanks,
+      lines: [y, z],
       estimate: statistics.rosenbaum(treated, control),
     },
     {
@@ -71,6 +69,7 @@ function analyse({ y, x, _z: z }) {
       shape: /** @type {const} */ ("triangle"),
       dashes: undefined,
       ranks: residualRanks,
+      lines: [y, z].map((values) => statistics.leastSquares(x, values).residuals),
       estimate: statistics.rosenbaumAdjusted(y, z, x),
     },
   ];
@@ -81,6 +80,23 @@ function analyse({ y, x, _z: z }) {
   }));
 }
 
+/**
+ * The treated rank sum less its mean, when unit i stands at e[i] - tau w[i]. Counting pairs is
+ * quick enough to draw a whole staircase in every frame.
+ * @param {number[][]} lines e and w.
+ * @param {number[]} z
+ * @param {number} tau
+ */
+function excess([e, w], z, tau) {
+  let lead = 0;
+  for (let i = 0; i < z.length; i++) {
+    for (let j = 0; j < z.length; j++) {
+      if (z[i] > z[j]) lead += Math.sign(e[i] - e[j] - tau * (w[i] - w[j]));
+    }
+  }
+  return lead / 2;
+}
+
 /** @param {State} state */
 function fitAxes(state) {
   const [plain, adjusted] = analyse(state);
@@ -88,8 +104,9 @@ function fitAxes(state) {
   const [low, high, outcomes] = [Math.min(...marks), Math.max(...marks), extent(state.y)];
   let room = Math.max((outcomes[1] - outcomes[0]) / 5, (high - low) / 10);
   // A staircase that climbs may take further to end on both sides of its mean.
-  const mean = nullMean(state._z);
-  const ended = () => adjusted.rankSum(low - room) > mean && adjusted.rankSum(high + room) < mean;
+  const { lines } = adjusted;
+  const ended = () =>
+    excess(lines, state._z, low - room) > 0 && excess(lines, state._z, high + room) < 0;
   const defined = !Number.isNaN(adjusted.estimate);
   for (let doublings = 0; doublings < 4 && !(defined && ended()); doublings++) room *= 2;
   return {
@@ -210,7 +227,7 @@ function drawRanks(lab, panel, analyses, active) {
 function drawStaircases(lab, panel, analyses, axes) {
   const { _z: z, tau0 } = lab.state;
   const [m, floor] = [z.filter(Boolean).length, panel.height - 38];
-  const [mean, half] = [nullMean(z), (m * (z.length - m)) / 2];
+  const [mean, half] = [(m * (z.length + 1)) / 2, (m * (z.length - m)) / 2];
   const x = linear(axes.tau, [12 + 7 * format(mean).length, panel.width - EDGE]);
   const y = linear([mean - half, mean + half], [floor - 10, 28]);
   const [left, right] = x.range;
@@ -221,14 +238,14 @@ function drawStaircases(lab, panel, analyses, axes) {
   panel.line("hypothesis", [across, floor], [across, 24], { stroke: COLOR.muted });
 
   const samples = 160;
-  for (const { name, color, dashes, rankSum } of analyses) {
+  for (const { name, color, dashes, lines } of analyses) {
     const steps = Array.from({ length: samples }, (_, k) => {
       const [from, to] = [k, k + 1].map((end) => left + ((right - left) * end) / samples);
-      const height = y(rankSum(x.invert((from + to) / 2)));
+      const height = y(mean + excess(lines, z, x.invert((from + to) / 2)));
       return [from, to].map((end) => [end, height]);
     });
     const style = { stroke: color, "stroke-width": 2, "stroke-dasharray": dashes };
-    panel.path(name, through(steps.flat()), style);
+    panel.path(name, through(steps.flat()), { ...style, class: "lab-stairs" });
   }
   for (const { name, color, shape, estimate } of analyses) {
     if (!(estimate >= axes.tau[0] && estimate <= axes.tau[1])) continue;

@@ -328,8 +328,8 @@ export function leastSquares(x, y) {
     const centre = mean(values.map((value) => value - values[0]));
     return values.map((value) => value - values[0] - centre);
   });
-  const squares = total(dx.map((d) => d * d));
-  const slope = squares ? total(dx.map((d, i) => d * dy[i])) / squares : 0;
+  const length = Math.hypot(...dx);
+  const slope = length ? total(dx.map((d, i) => (d / length) * dy[i])) / length : 0;
   return { slope, residuals: dy.map((d, i) => d - slope * dx[i]) };
 }
 
