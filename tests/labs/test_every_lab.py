@@ -70,7 +70,9 @@ def test_a_touch_moves_it_and_a_touch_beside_it_scrolls(open_lab, shown):
     control, before = movable(page), of_lab(page, SETTINGS)
     move, start = inwards(control), centre(control)
     scrolled = page.evaluate("scrollY")
+    page.evaluate("addEventListener('pointercancel', () => { window.interrupted = true }, true)")
     swipe(page, start, *move)
+    assert not page.evaluate("window.interrupted"), "the browser took the drag for a scroll"
     moved = of_lab(page, SETTINGS)
     assert moved != before and page.evaluate("scrollY") == scrolled
 
