@@ -130,6 +130,8 @@ def test_the_exact_law_waits_for_a_prediction(open_lab):
     page = open_lab(labs.Lottery())
     expect(page.locator(".lab-law")).to_be_visible()
     page.evaluate("document.body.className = 'rrelab-undecided'")
+    expect(page.locator(".lab-law")).to_be_visible()
+    page.locator("input[type=range]").press("Home")
     expect(page.locator(".lab-law")).to_be_hidden()
 
 

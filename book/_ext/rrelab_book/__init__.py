@@ -36,4 +36,5 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("html-page-context", dress_page)
     app.connect("html-page-context", theme.drop_thebe, priority=900)
     app.connect("html-page-context", theme.mend_citation_roles)
+    app.connect("html-page-context", theme.keep_stops_with_formulas)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,5 +1,6 @@
 """Mend what the stock theme gets wrong for this book."""
 
+import re
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -23,3 +24,11 @@ def mend_citation_roles(
     """Docutils fills a list with a retired ARIA role, so screen readers find it empty."""
     if "body" in context:
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
+def keep_stops_with_formulas(
+    app: Sphinx, pagename: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Take the punctuation after a formula into its span, so that no line can start with it."""
+    if "body" in context:
+        context["body"] = re.sub(r"\\\)</span>([.,;:?!)]+|’s)", r"\\)\1</span>", context["body"])

@@ -141,7 +141,10 @@ function drawHistogram(panel, { law: { values, chances } }, landed, falling) {
     [bin, bin + 1].map((side) => [edge(side), floor - lawHeight * chance]),
   );
   const law = through([[edge(0), floor], ...steps, [edge(bins.length), floor]]);
-  panel.path("law fill", law, { fill: COLOR.wash, stroke: "none", class: "rrelab-spoiler" });
+  // The opening law is there to be seen. How it changes with the design may be a question.
+  const { state, opening } = /** @type {import("./kit/lab.js").Lab<State>} */ (panel.lab);
+  const spoiler = state.n_treated === opening.n_treated ? "" : "rrelab-spoiler";
+  panel.path("law fill", law, { fill: COLOR.wash, stroke: "none", class: spoiler });
   bins.forEach(({ all, missed }, bin) => {
     const top = panel.lab.glide(`bar ${bin}`, floor - block * all, falling !== null || all < 2);
     if (!all) return;
@@ -151,9 +154,9 @@ function drawHistogram(panel, { law: { values, chances } }, landed, falling) {
     panel.rect(`bar ${bin}`, [from, top], [to, split], bar);
     if (missed) panel.rect(`missed ${bin}`, [from, split], [to, floor], { fill: COLOR.ink });
   });
-  panel.path("law", law, { "stroke-width": 1.25, class: "rrelab-spoiler lab-law" });
-  const key = { anchor: "start", color: COLOR.ink, class: "rrelab-spoiler" };
-  panel.line("law key", [6, 9], [22, 9], { stroke: COLOR.ink, class: "rrelab-spoiler" });
+  panel.path("law", law, { "stroke-width": 1.25, class: `${spoiler} lab-law` });
+  const key = { anchor: "start", color: COLOR.ink, class: spoiler };
+  panel.line("law key", [6, 9], [22, 9], { stroke: COLOR.ink, class: spoiler });
   panel.text("law name", [27, 9], "Exact law", key);
   const whole = ticks(x.domain, panel.width / 60).filter((sum) => Number.isInteger(sum));
   panel.axisBottom("axis", x, floor, { label: "Rank sum of the treated", values: whole });

@@ -134,6 +134,9 @@ function entriesOf(lines, notes) {
     notes.push(`Read ${quoted(spaced[0])} as one number.`);
     return cells.map((row) => row.map((cell) => cell.replaceAll(" ", "")));
   }
+  if (spaced.some((cell) => /^(?:[1-9]\d? \d{3}(?: |$))+$/.test(cell))) {
+    notes.push("Read the spaces as separating values, and not as marking thousands.");
+  }
   for (const cell of spaced) {
     const loose = /(?:\S{1,30} )?(?<!\S)-+ \S+|(?<!\S)\d{1,3} 0\d\d(?!\d)/.exec(cell)?.[0];
     if (loose) throw new Unreadable(`${quoted(loose)} is unclear. Write numbers without spaces.`);

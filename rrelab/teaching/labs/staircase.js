@@ -162,7 +162,7 @@ function drawStaircase(lab, panel, { sum, least, steps, estimate, interval, band
   const [upper, lower] = [y(band.high + 0.5), y(band.low - 0.5)];
   panel.rect("band", [left, upper], [right, lower], { class: "lab-band" });
   const bandName = `Accepted at ${format(100 * lab.state.confidence_level)}%`;
-  panel.text("band name", [left + 6, lower - 9], bandName, { anchor: "start" });
+  panel.text("band name", [right - 6, upper + 10], bandName, { anchor: "end" });
   const dashed = { stroke: COLOR.ink, "stroke-dasharray": "4 4" };
   panel.line("mean", [left, y(centre)], [right, y(centre)], dashed);
   const meanName = { anchor: "end", color: COLOR.ink };
@@ -272,9 +272,10 @@ function build(lab) {
     slideTo = drawStaircase(lab, stairs, summary, axes);
 
     const decimals = decimalsOf(axes.grain);
-    showTau(state.tau0, format(state.tau0, decimals));
+    showTau(state.tau0, format(state.tau0, decimals + 1));
     showSum(sum);
-    showEstimate(estimate, format(estimate, decimals));
+    // The estimate can lie halfway between two differences.
+    showEstimate(estimate, format(estimate, decimals + 1));
     showLow(interval.low, format(interval.low, decimals));
     showHigh(interval.high, format(interval.high, decimals));
     say(verdict(state, summary));

@@ -113,10 +113,18 @@ export class Lab {
    * @returns {State}
    */
   get state() {
-    const names = Object.keys(this.#model.get("_opening"));
+    const names = Object.keys(this.opening);
     return /** @type {State} */ (
       Object.fromEntries(names.map((name) => [name, this.#model.get(name)]))
     );
+  }
+
+  /**
+   * The traits as they stood at the start, to which Reset returns.
+   * @returns {State}
+   */
+  get opening() {
+    return this.#model.get("_opening");
   }
 
   /** Whether the reader has asked for less motion. */
@@ -304,7 +312,7 @@ export class Lab {
   }
 
   #reset() {
-    this.#store(structuredClone(this.#model.get("_opening")));
+    this.#store(structuredClone(this.opening));
     for (const clear of this.#resetters) clear();
     for (const load of this.#loaders) load("");
     this.repaint();
