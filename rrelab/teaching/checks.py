@@ -13,6 +13,7 @@ Relation = Literal["==", "<=", ">=", "<", ">"]
 
 _WORDS = {"==": "", "<=": "at most ", ">=": "at least ", "<": "below ", ">": "above "}
 _STANDARD_ERRORS = 4
+_LISTED = 6  # Longer lists are summarized.
 
 
 class CheckFailed(AssertionError):
@@ -138,7 +139,7 @@ def _typeset(value: Any) -> str:
     if _is_sympy(value):
         tex = html.escape(sys.modules["sympy"].latex(value))
         return rf'<span class="math">\({tex}\)</span>'
-    if isinstance(value, list | tuple) and any(map(_is_sympy, value)):
+    if isinstance(value, list | tuple) and len(value) <= _LISTED and any(map(_is_sympy, value)):
         return f"[{', '.join(map(_typeset, value))}]"
     return as_html(_describe(value))
 
@@ -150,7 +151,7 @@ def _describe(value: Any) -> str:
     if array.ndim == 0:
         whole = array.dtype.kind in "biu"
         return str(array.item()) if whole else f"{array.astype(float).item() + 0.0:.6g}"
-    if array.size <= 6:
+    if array.size <= _LISTED:
         return f"[{', '.join(_describe(entry) for entry in array.flat)}]"
     if array.dtype.kind == "b":
         return f"{array.sum()} of {array.size} true"

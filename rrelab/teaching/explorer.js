@@ -43,7 +43,7 @@
   /** An iPhone has no full screen for elements, so the class alone fills its window. */
   const fill = (/** @type {boolean} */ full) => {
     root.classList.toggle("rrelab-filling", full);
-    button.textContent = full ? "Leave full screen" : "Full screen";
+    button.textContent = full ? "Exit full screen" : "Full screen";
     if (full) root.requestFullscreen?.().catch(() => {});
     else if (document.fullscreenElement === root) document.exitFullscreen();
   };

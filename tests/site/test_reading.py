@@ -101,7 +101,7 @@ def test_each_explorer_fills_the_screen_on_request(page, size):
         window = page.evaluate("({x: 0, y: 0, width: innerWidth, height: innerHeight})")
         assert explorer.bounding_box() == window
         assert explorer.locator("img").bounding_box()["height"] > 0.4 * window["height"]
-        explorer.get_by_role("button", name="Leave full screen").click()
+        explorer.get_by_role("button", name="Exit full screen").click()
         page.wait_for_function("!document.fullscreenElement")
     page.set_viewport_size({"width": 1280, "height": 900})
 
