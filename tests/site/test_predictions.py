@@ -145,7 +145,8 @@ def test_the_notebook_asks_the_question_and_folds_its_answers(project):
     asked, key, explanation = prose.split("<details>")
     assert "- **C.** Nowhere" in asked and "falls" not in asked
     assert "**B is right.** It falls." in key and "gravity" in explanation
-    assert sum(cell.source.count("check(") for cell in cells) == 3
+    checks = [cell for cell in cells if "check(" in cell.source]
+    assert ["jupyter" in cell.metadata for cell in checks] == [True, False, False]
 
 
 def test_a_question_with_no_right_answer_fails_the_build(root, tmp_path):

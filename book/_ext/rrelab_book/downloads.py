@@ -16,7 +16,7 @@ from sphinx.application import Sphinx
 from rrelab_book.execution import read_page
 from rrelab_book.prose import CELL_CLASS, join_prose, split_at_cells
 
-_HIDING_TAGS = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
+_HIDING_TAGS = {"hide-input", "hide-cell", "remove-input", "remove-cell", "reveal"}
 _UNPACK = """\
 # The stored results that this chapter reads. Running this cell puts them beside the notebook.
 import base64

@@ -1,5 +1,6 @@
 """What every lab shares: a live widget in Jupyter, and self-contained HTML on the static site."""
 
+import inspect
 import json
 from typing import Any, ClassVar, TypeAlias
 
@@ -37,12 +38,19 @@ class Lab(anywidget.AnyWidget):
     _styles: ClassVar[tuple[str, ...]] = ()
     """Style sheets of its own."""
     _default_caption: ClassVar[str]
+    __signature__: ClassVar[inspect.Signature]
 
     _esm = traitlets.Unicode().tag(sync=True)
     _css = traitlets.Unicode().tag(sync=True)
     _name = traitlets.Unicode().tag(sync=True)
     _caption = traitlets.Unicode().tag(sync=True)
     _opening: "traitlets.Dict[str, Any]" = traitlets.Dict().tag(sync=True)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # Traitlets' __new__ would make help() and the reference say (*args, **kwargs).
+        _self, *parameters = inspect.signature(cls.__init__).parameters.values()
+        cls.__signature__ = inspect.Signature(parameters)
 
     def __init__(self, caption: str | None, **state: Any) -> None:
         caption = self._default_caption if caption is None else caption

@@ -32,8 +32,10 @@ class Differences(ArmsLab):
 
     Attributes
     ----------
-    treated, control : list of float
-        The outcomes as they now stand. Assign to either, and the lab repaints.
+    treated : list of float
+        The treated outcomes as they now stand. Assign to it, and the lab repaints.
+    control : list of float
+        The same for the controls.
 
     Examples
     --------

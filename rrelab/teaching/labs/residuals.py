@@ -39,8 +39,10 @@ class Residuals(Lab):
 
     Attributes
     ----------
-    y, x : list of float
-        Each unit's outcome and covariate as they now stand.
+    y : list of float
+        Each unit's outcome as it now stands.
+    x : list of float
+        Its covariate.
     tau0 : float
         The hypothesis. Assign to any of the three, and the lab repaints.
 

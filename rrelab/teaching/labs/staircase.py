@@ -37,8 +37,10 @@ class Staircase(ArmsLab):
 
     Attributes
     ----------
-    treated, control : list of float
-        The outcomes as they now stand. Assign to either, or to ``tau0``, and the lab repaints.
+    treated : list of float
+        The treated outcomes as they now stand. Assign to it, or to ``tau0``, and the lab repaints.
+    control : list of float
+        The same for the controls.
 
     Examples
     --------

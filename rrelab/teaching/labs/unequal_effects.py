@@ -33,9 +33,10 @@ class UnequalEffects(Lab):
 
     Attributes
     ----------
-    a, b : list of float
-        The outcomes under treatment and under control as they now stand. Assign to either, and
-        the lab repaints.
+    a : list of float
+        The outcomes under treatment as they now stand. Assign to it, and the lab repaints.
+    b : list of float
+        The same under control.
 
     Examples
     --------
