@@ -6,11 +6,12 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab import Trial, difference_in_means, rosenbaum
+from rrelab.estimators.quantiles import difference_in_means
+from rrelab.estimators.ranks import rosenbaum
 from rrelab.teaching.labs.arms import ArmsLab, plot_arms
 from rrelab.teaching.labs.base import Numbers, Words
 from rrelab.teaching.plots import figure, style_of
-from rrelab.trial import require_trial
+from rrelab.trial import Trial, require_trial
 
 MOST_PER_ARM = 2_000
 

@@ -7,12 +7,14 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab import Population, Trial, rank_sum_law, ranks
 from rrelab._options import require_count, require_number
 from rrelab._types import Seed
-from rrelab.population import require_population
+from rrelab.estimators.ranks import ranks
+from rrelab.inference.null_law import rank_sum_law
+from rrelab.population import Population, require_population
 from rrelab.teaching.labs.base import Lab, Level, Numbers, Proposal, seed_from
 from rrelab.teaching.plots import COLORS, figure, style_of
+from rrelab.trial import Trial
 
 MOST_UNITS = 60
 MOST_DRAWS = 10_000

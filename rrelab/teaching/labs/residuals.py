@@ -6,14 +6,13 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab import Trial
 from rrelab._covariates import centred_basis
 from rrelab._options import require_number
 from rrelab.estimators.residuals import least_squares_residuals
 from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words
 from rrelab.teaching.labs.units import require_one_each, require_size
 from rrelab.teaching.plots import figure, style_of
-from rrelab.trial import require_trial
+from rrelab.trial import Trial, require_trial
 
 FEWEST_UNITS, MOST_UNITS = 3, 60
 

@@ -6,12 +6,13 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab import RrelabWarning, Trial, rank_interval
 from rrelab._options import require_number
+from rrelab.errors import RrelabWarning
+from rrelab.inference.rank_intervals import rank_interval
 from rrelab.teaching.labs.arms import ArmsLab, plot_arms
 from rrelab.teaching.labs.base import Level, Numbers, Proposal, Words
 from rrelab.teaching.plots import COLORS, figure, style_of
-from rrelab.trial import require_trial
+from rrelab.trial import Trial, require_trial
 
 MOST_PER_ARM = 30
 
