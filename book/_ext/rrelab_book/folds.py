@@ -50,10 +50,8 @@ def _fold_checks(page: BeautifulSoup, cell: Tag) -> None:
 
 def _fold_above(cell: Tag) -> Tag | None:
     above = cell.find_previous_sibling(True)
-    if above is None or ("tag_reveal" in cell["class"]) != ("tag_reveal" in _classes(above)):
+    if above is None or ("tag_reveal" in cell["class"]) != (
+        "tag_reveal" in above.get_attribute_list("class")
+    ):
         return None
     return above.select_one(":scope > details.rrelab-check")
-
-
-def _classes(node: Tag) -> list[str]:
-    return list(node.get_attribute_list("class"))

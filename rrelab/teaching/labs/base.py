@@ -10,7 +10,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from rrelab._columns import read_values
-from rrelab._options import generator, require_proportion
+from rrelab._options import generator, require_number, require_proportion
 from rrelab._types import Seed
 from rrelab.teaching.labs.scripts import joined, source
 from rrelab.teaching.output import as_html, is_static, picture_html, require_text
@@ -143,6 +143,18 @@ class Words(traitlets.TraitType[str, str]):
     def validate(self, _lab: object, value: str) -> str:
         require_text(**{str(self.name): value})
         return value
+
+
+class Number(traitlets.TraitType[float, float]):
+    """A synced trait that holds one finite number."""
+
+    def __init__(self) -> None:
+        super().__init__(default_value=0.0)
+        self.tag(sync=True)
+
+    def validate(self, _lab: object, value: float) -> float:
+        require_number(**{str(self.name): value})
+        return float(value)
 
 
 class Level(traitlets.TraitType[float, float]):

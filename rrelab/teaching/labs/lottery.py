@@ -7,12 +7,12 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab._options import require_count, require_number
+from rrelab._options import require_count
 from rrelab._types import Seed
 from rrelab.estimators.ranks import ranks
 from rrelab.inference.null_law import rank_sum_law
 from rrelab.population import Population, require_population
-from rrelab.teaching.labs.base import Lab, Level, Numbers, Proposal, seed_from
+from rrelab.teaching.labs.base import Lab, Level, Number, Numbers, Proposal, seed_from
 from rrelab.teaching.plots import COLORS, figure, style_of
 from rrelab.trial import Trial
 
@@ -67,7 +67,7 @@ class Lottery(Lab):
     )
 
     b = Numbers(2, MOST_UNITS)
-    effect = traitlets.Any().tag(sync=True)
+    effect = Number()
     n_treated = traitlets.Any().tag(sync=True)
     n_draws = traitlets.Any().tag(sync=True)
     confidence_level = Level()
@@ -97,12 +97,9 @@ class Lottery(Lab):
             _seed=seed_from(rng),
         )
 
-    @traitlets.validate("b", "effect", "n_treated", "n_draws")
+    @traitlets.validate("b", "n_treated", "n_draws")
     def _check(self, proposal: Proposal) -> object:
         name, value = proposal["trait"].name, proposal["value"]
-        if name == "effect":
-            require_number(effect=value)
-            return float(value)
         if name == "b":
             if self._opening and len(value) <= self.n_treated:
                 raise ValueError(

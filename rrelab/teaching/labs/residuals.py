@@ -7,9 +7,8 @@ import traitlets
 from matplotlib.figure import Figure
 
 from rrelab._covariates import centred_basis
-from rrelab._options import require_number
 from rrelab.estimators.residuals import least_squares_residuals
-from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words
+from rrelab.teaching.labs.base import Lab, Number, Numbers, Proposal, Words
 from rrelab.teaching.labs.units import require_one_each, require_size
 from rrelab.teaching.plots import figure, style_of
 from rrelab.trial import Trial, require_trial
@@ -62,7 +61,7 @@ class Residuals(Lab):
 
     y = Numbers(1, MOST_UNITS)
     x = Numbers(1, MOST_UNITS)
-    tau0 = traitlets.Any().tag(sync=True)
+    tau0 = Number()
     label = Words()
     covariate_label = Words()
     _z = Numbers(1, MOST_UNITS)
@@ -104,11 +103,6 @@ class Residuals(Lab):
     def _require_the_same_units(self, proposal: Proposal) -> Any:
         require_one_each(self._given.n_units, **{proposal["trait"].name: proposal["value"]})
         return proposal["value"]
-
-    @traitlets.validate("tau0")
-    def _require_a_number(self, proposal: Proposal) -> float:
-        require_number(tau0=proposal["value"])
-        return float(proposal["value"])
 
     @property
     def trial(self) -> Trial:

@@ -3,14 +3,12 @@
 import warnings
 
 import numpy as np
-import traitlets
 from matplotlib.figure import Figure
 
-from rrelab._options import require_number
 from rrelab.errors import RrelabWarning
 from rrelab.inference.rank_intervals import rank_interval
 from rrelab.teaching.labs.arms import ArmsLab, plot_arms
-from rrelab.teaching.labs.base import Level, Numbers, Proposal, Words
+from rrelab.teaching.labs.base import Level, Number, Numbers, Words
 from rrelab.teaching.plots import COLORS, figure, style_of
 from rrelab.trial import Trial, require_trial
 
@@ -62,7 +60,7 @@ class Staircase(ArmsLab):
 
     treated = Numbers(1, MOST_PER_ARM)
     control = Numbers(1, MOST_PER_ARM)
-    tau0 = traitlets.Any().tag(sync=True)
+    tau0 = Number()
     confidence_level = Level()
     label = Words()
 
@@ -80,11 +78,6 @@ class Staircase(ArmsLab):
             trial = Trial([*treated, *control], [1] * 6 + [0] * 6)
         require_trial(trial)
         super().__init__(trial, caption, tau0=tau0, confidence_level=confidence_level, label=label)
-
-    @traitlets.validate("tau0")
-    def _check(self, proposal: Proposal) -> float:
-        require_number(tau0=proposal["value"])
-        return float(proposal["value"])
 
     def _poster(self) -> tuple[Figure, str]:
         trial = self.trial

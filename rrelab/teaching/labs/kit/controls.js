@@ -1,4 +1,4 @@
-// Sliders, choices and numbers: plain HTML, which is accessible as it comes.
+// Sliders and numbers: plain HTML, which is accessible as it comes.
 
 import { append, setText } from "./dom.js";
 import { format } from "./format.js";
@@ -33,32 +33,6 @@ export function slider(row, { name, label, min, max, step, get, set, text = form
     setText(shown, text(value));
   };
   return { input, refresh };
-}
-
-/**
- * @typedef {object} ChoiceOptions
- * @property {string} label
- * @property {Record<string, string>} options The words on each button, by its value.
- * @property {() => string | null} get Asked on every repaint.
- * @property {(value: string) => void} set
- */
-
-/**
- * A few buttons, of which at most one is pressed.
- * @param {HTMLElement} row
- * @param {ChoiceOptions} options
- */
-export function choice(row, { label, options, get, set }) {
-  const group = append(row, "div", { class: "lab-choice", role: "group", "aria-label": label });
-  const buttons = Object.entries(options).map(([value, words]) => {
-    const button = append(group, "button", { type: "button", value }, words);
-    button.addEventListener("click", () => set(value));
-    return button;
-  });
-  const refresh = () => {
-    for (const button of buttons) button.setAttribute("aria-pressed", `${button.value === get()}`);
-  };
-  return { group, refresh };
 }
 
 /**

@@ -1,6 +1,6 @@
 // What every lab has: a frame, state shared with Python, rows of parts, and a repaint loop.
 
-import { choice, readout, slider } from "./controls.js";
+import { readout, slider } from "./controls.js";
 import { append, setText } from "./dom.js";
 import { offerFullScreen } from "./fullscreen.js";
 import { Panel } from "./panel.js";
@@ -199,13 +199,6 @@ export class Lab {
     const { input, refresh } = slider(this.row("controls"), options);
     this.#refreshers.push(refresh);
     return input;
-  }
-
-  /** @param {import("./controls.js").ChoiceOptions} options */
-  choice(options) {
-    const { group, refresh } = choice(this.row("controls"), options);
-    this.#refreshers.push(refresh);
-    return group;
   }
 
   /**
