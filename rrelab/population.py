@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import comb
 
-from rrelab._columns import as_column, read_numbers, require_aligned
-from rrelab._covariates import Covariates, covariate_columns, read_covariates
-from rrelab._options import generator, require_count
-from rrelab._types import Floats, Seed
+from rrelab._input.columns import as_column, read_numbers
+from rrelab._input.covariates import Covariates, covariate_columns, read_covariates
+from rrelab._input.frames import require_aligned
+from rrelab._types import Bools, Floats, Seed
+from rrelab.design import CompleteLottery
 from rrelab.trial import Trial
 
 MOST_ASSIGNMENTS = 1_000_000
@@ -70,24 +69,20 @@ class Population:
 
     def randomize(self, n_treated: int, rng: Seed = None) -> Trial:
         """Treat ``n_treated`` units drawn without replacement, and observe the trial."""
-        require_count(1, self.n_units - 1, n_treated=n_treated)
-        return self._observe(generator(rng).permutation(self.n_units)[:n_treated])
+        return self._observe(CompleteLottery(self.n_units, n_treated).draw(rng))
 
     def all_trials(self, n_treated: int) -> Iterator[Trial]:
         """Every trial that could result, each equally likely; at most 1,000,000 of them."""
-        require_count(1, self.n_units - 1, n_treated=n_treated)
-        if comb(self.n_units, n_treated) > MOST_ASSIGNMENTS:
+        design = CompleteLottery(self.n_units, n_treated)
+        if design.n_assignments > MOST_ASSIGNMENTS:
             raise ValueError(
                 f"Treating {n_treated:,} of {self.n_units:,} units gives more assignments than "
                 f"the limit of {MOST_ASSIGNMENTS:,}. Sample them with randomize() instead."
             )
-        groups = combinations(range(self.n_units), n_treated)
-        return (self._observe(list(group)) for group in groups)
+        return (self._observe(z) for z in design.assignments())
 
-    def _observe(self, treated_units: Any) -> Trial:
-        z = np.zeros(self.n_units, dtype=bool)
-        z[treated_units] = True
-        return Trial._trusted(np.where(z, self.a, self.b), z, self._covariates)
+    def _observe(self, z: Bools) -> Trial:
+        return Trial._unchecked(y=np.where(z, self.a, self.b), z=z, _covariates=self._covariates)
 
     def __repr__(self) -> str:
         return f"Population({self.n_units:,} units)"

@@ -7,18 +7,12 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from rrelab._columns import (
-    as_column,
-    listing,
-    read_numbers,
-    read_treatment,
-    require_aligned,
-    require_column,
-)
-from rrelab._covariates import Covariates, covariate_columns, read_covariates
-from rrelab._options import LARGEST_VALUE, require_choice
+from rrelab._input import frames
+from rrelab._input.columns import as_column, read_numbers, read_treatment, read_values
+from rrelab._input.covariates import Covariates, covariate_columns, read_covariates
+from rrelab._input.options import require_choice
 from rrelab._types import Bools, Floats
-from rrelab.errors import warn
+from rrelab.design import CompleteLottery
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -53,9 +47,9 @@ class Trial:
     """The outcomes."""
     z: Bools
     """True for the treated."""
-    dropped_rows: tuple[Hashable, ...]
+    dropped_rows: tuple[Hashable, ...] = ()
     """Labels of the rows that ``nan_policy="omit"`` left out."""
-    _covariates: Covariates | None
+    _covariates: Covariates | None = None
 
     def __init__(
         self,
@@ -68,11 +62,11 @@ class Trial:
     ) -> None:
         require_choice(("raise", "omit"), nan_policy=nan_policy)
         columns = [as_column(y, "y"), as_column(z, "z"), *covariate_columns(x)]
-        rows = require_aligned({"y": y, "z": z, "x": x}, columns)
-        columns, dropped = _complete_rows([c.set_axis(rows) for c in columns], nan_policy)
-        outcomes = read_numbers(columns[0])
-        treated = read_treatment(columns[1], treated_label)
-        self._fill(outcomes, treated, read_covariates(columns[2:], treated), dropped)
+        rows = frames.require_aligned({"y": y, "z": z, "x": x}, columns)
+        columns, dropped = frames.complete_rows([c.set_axis(rows) for c in columns], nan_policy)
+        y, z = read_numbers(columns[0]), read_treatment(columns[1], treated_label)
+        covariates = read_covariates(columns[2:], z)
+        self.__setstate__({"y": y, "z": z, "dropped_rows": dropped, "_covariates": covariates})
 
     @classmethod
     def from_frame(
@@ -93,47 +87,25 @@ class Trial:
         >>> Trial.from_frame(frame, "score", "arm", treated_label="B").control
         array([5., 7.])
         """
-        if not isinstance(frame, pd.DataFrame):
-            raise TypeError(
-                f"frame must be a pandas DataFrame, not {type(frame).__name__}. "
-                "Read a file first, with pd.read_csv(path) or pd.read_excel(path)."
-            )
-        covariates = () if covariates is None else covariates
-        several = isinstance(covariates, Iterable) and not isinstance(covariates, str)
-        names = [outcome, treatment, *(covariates if several else [covariates])]
-        for name in names:
-            if not isinstance(name, Hashable):
-                raise TypeError(f"Give each column by its name, not as a {type(name).__name__}.")
-            require_column(frame, name)
-        for name in (outcome, treatment):
-            if names.count(name) > 1:
-                raise ValueError(
-                    f"Column {name!r} is given in two roles. The outcome, the treatment and the "
-                    "covariates must be different columns."
-                )
-        frame = _without_empty_rows(frame, outcome)
-        x = frame[list(dict.fromkeys(names[2:]))]
-        return cls(
-            frame[outcome], frame[treatment], x, treated_label=treated_label, nan_policy=nan_policy
-        )
+        y, z, x = frames.named_columns(frame, outcome, treatment, covariates)
+        return cls(y, z, x, treated_label=treated_label, nan_policy=nan_policy)
 
     @classmethod
-    def _trusted(cls, y: Floats, z: Bools, covariates: Covariates | None) -> Self:
-        """Skip the checks, for arrays that the package made from checked ones."""
+    def _unchecked(cls, **fields: object) -> Self:
+        """A trial of arrays that the package made from checked ones."""
         trial = object.__new__(cls)
-        trial._fill(y, z, covariates, ())
+        trial.__setstate__(fields)
         return trial
 
-    def _fill(
-        self, y: Floats, z: Bools, covariates: Covariates | None, dropped: tuple[Hashable, ...]
-    ) -> None:
-        y.flags.writeable = z.flags.writeable = False
-        if covariates is not None:
-            covariates.matrix.flags.writeable = False
-        vars(self).update(y=y, z=z, _covariates=covariates, dropped_rows=dropped)
+    def _replace(self, **changes: object) -> Self:
+        """The one way to copy a trial. It keeps every field that is not named."""
+        return self._unchecked(**vars(self) | changes)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._fill(state["y"], state["z"], state["_covariates"], state["dropped_rows"])
+    def __setstate__(self, fields: dict[str, object]) -> None:
+        vars(self).update(fields)
+        for array in (self.y, self.z, self.x):
+            if array is not None:
+                array.flags.writeable = False
 
     def with_outcomes(self, y: Any) -> Self:
         """The same units and assignment, with other outcomes.
@@ -143,10 +115,13 @@ class Trial:
         >>> Trial([5, 7, 1], [1, 1, 0]).with_outcomes([5, 700, 1]).treated
         array([  5., 700.])
         """
-        plain = type(y) is np.ndarray and y.dtype == np.float64
-        if plain and y.shape == self.y.shape and np.abs(y).max() <= LARGEST_VALUE:
-            return self._trusted(y + 0.0, self.z, self._covariates)
-        return self._trusted(Trial(y, self.z).y, self.z, self._covariates)
+        fits = isinstance(y, np.ndarray) and y.shape == self.y.shape
+        return self._replace(y=read_values(y, "y") if fits else Trial(y, self.z).y)
+
+    @property
+    def design(self) -> CompleteLottery:
+        """The lottery that chose the treated."""
+        return CompleteLottery(self.n_units, self.n_treated)
 
     @property
     def x(self) -> Floats | None:
@@ -194,43 +169,3 @@ def require_trial(trial: object) -> None:
             f"Expected a Trial, not {type(trial).__name__}. Make one with Trial(y, z), "
             "Trial.from_frame(frame, outcome, treatment) or population.randomize(n_treated)."
         )
-
-
-def _without_empty_rows(frame: pd.DataFrame, outcome: Hashable) -> pd.DataFrame:
-    empty = as_column(frame[outcome], outcome).isna().to_numpy(copy=True)
-    if not empty.any():
-        return frame
-    suspects = frame[empty].astype(object)
-    blank = suspects.isna() | suspects.map(lambda value: not str(value).strip())
-    empty[np.flatnonzero(empty)] = blank.all(axis=1)
-    return frame[~empty]
-
-
-def _complete_rows(
-    columns: list[pd.Series], nan_policy: str
-) -> tuple[list[pd.Series], tuple[Hashable, ...]]:
-    gaps = [column.isna().to_numpy() for column in columns]
-    missing = np.any(gaps, axis=0)
-    dropped = tuple(columns[0].index[missing])
-    counts = ", ".join(
-        f"{gap.sum():,} in column {column.name!r}"
-        for column, gap in zip(columns, gaps, strict=True)
-        if dropped and gap.any()
-    )
-    if missing.all():
-        raise ValueError(
-            f"There is no complete row (missing values: {counts or 'the data are empty'}). "
-            "A trial needs at least one treated unit and one control."
-        )
-    if not dropped:
-        return columns, dropped
-    if nan_policy == "raise":
-        raise ValueError(
-            f"Missing values: {counts} (row {listing(dropped)}). "
-            "Fill them in, or drop those rows with nan_policy='omit'."
-        )
-    warn(
-        f"Dropped {len(dropped):,} of {len(missing):,} rows for missing values: {counts} (row "
-        f"{listing(dropped)}). The analysis now assumes that treatment did not cause the gaps."
-    )
-    return [column[~missing] for column in columns], dropped

@@ -6,17 +6,12 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "rrelab"
-HELPERS = {"errors", *(path.stem for path in PACKAGE.glob("_[a-z]*.py"))}
-MAY_IMPORT = {
-    "trial": set(),
-    "population": {"trial"},
-    "datasets": {"trial"},
-    "estimators": {"trial"},
-    "inference": {"trial", "estimators"},
-    "theory": {"trial", "population", "estimators"},
-    "simulation": {"trial", "population", "estimators", "inference"},
-    "teaching": {"trial", "population", "estimators", "inference", "theory", "simulation"},
-} | {helper: set() for helper in HELPERS}
+# From the ground up. A part imports only from those listed before it.
+FLOORS = [
+    *("errors", "_types", "_tolerances", "_progress", "_engine", "_input", "_covariates"),
+    *("design", "trial", "population", "datasets"),
+    *("estimators", "inference", "theory", "simulation", "teaching"),
+]
 MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path != PACKAGE / "__init__.py"]
 
 
@@ -33,7 +28,7 @@ def imported_names(path):
 def test_imports_run_one_way(path):
     part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
     used = {name.split(".")[1] for name in imported_names(path) if name.startswith("rrelab.")}
-    assert used <= MAY_IMPORT[part] | HELPERS | {part}
+    assert used <= set(FLOORS[: FLOORS.index(part) + 1])
 
 
 def test_importing_the_package_loads_no_extra():

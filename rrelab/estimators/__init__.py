@@ -1,44 +1,34 @@
 """Estimators: functions from a Trial to an estimate of treated minus control."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, TypeAlias
 
 import numpy as np
 
-from rrelab._options import require_choice
-from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators.athey import athey_eif, athey_waq
-from rrelab.estimators.quantiles import (
-    difference_in_means,
-    difference_in_medians,
-    trimmed_difference,
-    winsorized_difference,
-)
-from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
-from rrelab.estimators.regression import lin, ols_adjusted
+from rrelab._input.options import require_choice
+from rrelab._types import Bools, Floats
+from rrelab.errors import UndefinedEstimateError, collected_warnings
+from rrelab.estimators import athey, quantiles, ranks, regression
+from rrelab.estimators.capabilities import Estimator as Estimator
 from rrelab.trial import Trial
 
-Estimator: TypeAlias = Callable[[Trial], float]
-
-ESTIMATORS: Mapping[str, Estimator] = MappingProxyType(
-    {
-        "difference_in_means": difference_in_means,
-        "difference_in_medians": difference_in_medians,
-        "trimmed_difference": trimmed_difference,
-        "winsorized_difference": winsorized_difference,
-        "athey_eif": athey_eif,
-        "athey_waq": athey_waq,
-        "rosenbaum": rosenbaum,
-        "ols_adjusted": ols_adjusted,
-        "lin": lin,
-        "rosenbaum_adjusted": rosenbaum_adjusted,
-    }
-)
-NEED_COVARIATES = (ols_adjusted, lin, rosenbaum_adjusted)
+_THE_PAPERS_TEN: list[Estimator] = [
+    quantiles.difference_in_means,
+    quantiles.difference_in_medians,
+    quantiles.trimmed_difference,
+    quantiles.winsorized_difference,
+    athey.athey_eif,
+    athey.athey_waq,
+    ranks.rosenbaum,
+    regression.ols_adjusted,
+    regression.lin,
+    ranks.rosenbaum_adjusted,
+]
+ESTIMATORS: Mapping[str, Estimator] = MappingProxyType({f.__name__: f for f in _THE_PAPERS_TEN})
 
 
 def resolve(estimator: Estimator | str) -> Estimator:
@@ -47,14 +37,6 @@ def resolve(estimator: Estimator | str) -> Estimator:
         return estimator
     require_choice(ESTIMATORS, estimator=estimator)
     return ESTIMATORS[estimator]
-
-
-def unwrap(estimator: Estimator) -> tuple[object, dict[str, Any]]:
-    """The package's own function behind a ``functools.partial``, or None; and its options."""
-    function, options = estimator, {}
-    if isinstance(estimator, partial) and not estimator.args:
-        function, options = estimator.func, estimator.keywords
-    return next((own for own in ESTIMATORS.values() if own is function), None), options
 
 
 def name_of(estimator: Estimator | str) -> str:
@@ -74,3 +56,14 @@ def evaluate(estimator: Estimator, trial: Trial) -> float:
     if not math.isfinite(value):
         raise UndefinedEstimateError(f"{name_of(estimator)} returned {value} on these data.")
     return float(value)
+
+
+def estimates_under(assignments: Iterable[Bools], estimator: Estimator, trial: Trial) -> Floats:
+    """The estimate had each of these been the assignment; infinity where it is undefined."""
+    estimates = []
+    for z in assignments:
+        estimates.append(math.inf)
+        # The warnings are dropped: they concern trials that never happened.
+        with collected_warnings(), suppress(UndefinedEstimateError):
+            estimates[-1] = evaluate(estimator, trial._replace(z=z))
+    return np.array(estimates)

@@ -5,18 +5,122 @@ The conventions are those of their R package, parTreat, on arms that are sorted 
 
 import math
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
 
+from rrelab._engine.density import LogDensity, fit_log_density
+from rrelab._engine.fits import MAD_TO_SD, median, median_deviation
+from rrelab._engine.influence import quantile_average_error
+from rrelab._engine.shuffles import Batch
+from rrelab._tolerances import CONVERGED, NEGLIGIBLE
 from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators.density import LogDensity, fit_log_density
-from rrelab.estimators.residuals import MAD_TO_SD, median
+from rrelab.estimators.capabilities import Capabilities
 from rrelab.trial import Trial, require_trial
 
+LEAST_WEIGHT = 1e-9  # of the total of 1; less is what is left when weights of both signs cancel
+ENDLESS_GAP = 1e100  # any gap in an arm with no spread; finite, so that a weight of 0 stays 0
 
+
+def fitted_arms(trial: Trial) -> tuple[Floats, Floats, LogDensity]:
+    require_trial(trial)
+    control = np.sort(trial.control)
+    return np.sort(trial.treated), control, fit_log_density(control)
+
+
+def eif_from_arms(treated: Floats, control: Floats, density: LogDensity) -> float:
+    start = median(treated) - median(control)
+    aligned = density.standardize(treated - start)
+    target = density.slope.mean() * len(treated)
+
+    @cache
+    def excess(shift: float) -> float:
+        return float(np.interp(aligned - shift, density.points, density.slope).sum() - target)
+
+    at_start, near, far = excess(0.0), 0.0, 1 / 64
+    if abs(at_start) <= NEGLIGIBLE * len(treated):
+        return start
+    reach = max(aligned[-1] - density.points[0], density.points[-1] - aligned[0])
+    # The excess rises through a proper root, so look first on the side where that would be.
+    ways = (-1, 1) if at_start > 0 else (1, -1)
+    while near <= reach:
+        for way in ways:
+            if (excess(way * far) > 0) != (at_start > 0):
+                root = brentq(excess, way * near, way * far, xtol=CONVERGED)
+                return start + density.scale * float(root)
+        near, far = far, 2 * far
+    raise UndefinedEstimateError(
+        "No shift gives the treated the controls' mean score, so the EIF estimate is undefined. "
+        "It needs more, or less tied, outcomes: use the rank estimator."
+    )
+
+
+def _waq_terms(treated: Floats, control: Floats, density: LogDensity) -> tuple[Floats, ...]:
+    """Each arm's quantiles on a common grid, and their weights."""
+    size = max(len(treated), len(control))
+    steps = np.arange(1, size + 1)
+    grid = [arm[(steps * len(arm) + size) // (size + 1) - 1] for arm in (treated, control)]
+    weights = np.interp(density.standardize(grid[1]), density.points, density.curvature)
+    if (total := weights.sum()) != 0:
+        weights = weights / total
+        gaps = np.maximum(*map(_relative_gaps, grid))
+        sparsity = size * np.maximum(np.append(gaps, 0), np.append(0, gaps))
+        weights[weights * sparsity > size**0.25 * math.log(math.log(size)) / math.log(size)] = 0
+    if abs(total := weights.sum()) < LEAST_WEIGHT:
+        raise UndefinedEstimateError(
+            "The outcomes are too few or too tied for any quantile to keep its weight, so the WAQ "
+            "estimate is undefined. Use the rank estimator."
+        )
+    return *grid, weights / total
+
+
+def _relative_gaps(ordered: Floats) -> Floats:
+    spread, gaps = MAD_TO_SD * median_deviation(ordered), np.diff(ordered)
+    return gaps / spread if spread else np.where(gaps > 0, ENDLESS_GAP, 0)
+
+
+def waq_from_arms(treated: Floats, control: Floats, density: LogDensity) -> float:
+    treated, control, weights = _waq_terms(treated, control, density)
+    return float(weights @ (treated - control))
+
+
+def _eif_error(trial: Trial, estimate: float) -> float:
+    """The score equation's spread over its slope."""
+    treated, control, density = fitted_arms(trial)
+    score = partial(np.interp, xp=density.points, fp=density.slope)
+    aligned, step = density.standardize(treated - estimate), trial.n_units**-0.5
+    slope = float((score(aligned - step) - score(aligned + step)).mean()) / (2 * step)
+    variance = sum(score(arm).var() / len(arm) for arm in (aligned, density.points))
+    return density.scale * math.sqrt(variance) / abs(slope) if slope else math.inf
+
+
+def _waq_error(trial: Trial, _estimate: float) -> float:
+    treated, control, weights = _waq_terms(*fitted_arms(trial))
+    arms = (treated, trial.n_treated), (control, trial.n_control)
+    return math.hypot(*(quantile_average_error(arm, weights, size) for arm, size in arms))
+
+
+def _adaptive(solve: Callable[..., float], error: Callable[[Trial, float], float]) -> Capabilities:
+    """What an estimator can do that is solved from the sorted arms and the controls' density."""
+
+    def batched(batch: Batch) -> Floats:
+        estimates = np.full(len(batch.z), np.nan)
+        for row, density in enumerate(batch.densities):
+            if density is not None:
+                with suppress(UndefinedEstimateError):
+                    estimates[row] = solve(batch.arms[0][row], batch.arms[1][row], density)
+        return estimates
+
+    # Each shuffle needs a density fit, so fewer units are permuted.
+    return Capabilities(
+        needs_density=True, batched=batched, standard_error=error, most_permuted=20_000
+    )
+
+
+@_adaptive(eif_from_arms, _eif_error)
 def athey_eif(trial: Trial) -> float:
     """The shift at which the treated have the same mean score, (log f)', as the controls.
 
@@ -26,6 +130,7 @@ def athey_eif(trial: Trial) -> float:
     return eif_from_arms(*fitted_arms(trial))
 
 
+@_adaptive(waq_from_arms, _waq_error)
 def athey_waq(trial: Trial) -> float:
     """The average of the differences between the arms' quantiles, weighted by (log f)''.
 
@@ -33,85 +138,3 @@ def athey_waq(trial: Trial) -> float:
     very few units, it raises ``UndefinedEstimateError``.
     """
     return waq_from_arms(*fitted_arms(trial))
-
-
-def fitted_arms(trial: Trial) -> tuple[Floats, Floats, LogDensity]:
-    require_trial(trial)
-    control = np.sort(trial.control)
-    return np.sort(trial.treated), control, fit_log_density(control)
-
-
-def scores(values: Floats, density: LogDensity) -> Floats:
-    return np.interp((values - density.origin) / density.scale, density.points, density.slope)
-
-
-def eif_from_arms(treated: Floats, control: Floats, density: LogDensity) -> float:
-    start = median(treated) - median(control)
-    aligned = (treated - start - density.origin) / density.scale
-    target = density.slope.mean() * len(treated)
-
-    @cache
-    def excess(shift: float) -> float:
-        return float(np.interp(aligned - shift, density.points, density.slope).sum() - target)
-
-    at_start, near, far = excess(0.0), 0.0, 1 / 64
-    if abs(at_start) <= 1e-12 * len(treated):
-        return start
-    reach = max(aligned[-1] - density.points[0], density.points[-1] - aligned[0])
-    # The excess rises through a proper root, so look first on the side where that would be.
-    ways = (-1, 1) if at_start > 0 else (1, -1)
-    while near <= reach:
-        for way in ways:
-            if (excess(way * far) > 0) != (at_start > 0):
-                root = brentq(excess, way * near, way * far, xtol=1e-11)
-                return start + density.scale * float(root)
-        near, far = far, 2 * far
-    raise UndefinedEstimateError(
-        "No shift gives the treated the controls' mean score, so the EIF estimate is undefined. "
-        "It needs more, or less tied, outcomes: use the rank estimator."
-    )
-
-
-def waq_terms(
-    treated: Floats, control: Floats, density: LogDensity
-) -> tuple[Floats, Floats, Floats]:
-    """Each arm's quantiles on a common grid, and their weights."""
-    size = max(len(treated), len(control))
-    steps = np.arange(1, size + 1)
-    treated, control = (
-        arm[(steps * len(arm) + size) // (size + 1) - 1] for arm in (treated, control)
-    )
-    weights = np.interp(
-        (control - density.origin) / density.scale, density.points, density.curvature
-    )
-    spreads = [MAD_TO_SD * median(np.abs(arm - median(arm))) for arm in (treated, control)]
-    total = weights.sum()
-    if total != 0:
-        weights = weights / total
-        # Past an arm with no spread, any gap at all is infinitely sparse.
-        gaps = np.maximum(
-            *(
-                np.diff(arm) / spread if spread else np.where(np.diff(arm) > 0, 1e100, 0)
-                for arm, spread in zip((treated, control), spreads, strict=True)
-            )
-        )
-        sparsity = size * np.maximum(np.append(gaps, 0), np.append(0, gaps))
-        weights[weights * sparsity > size**0.25 * math.log(math.log(size)) / math.log(size)] = 0
-        total = weights.sum()
-    if abs(total) < 1e-9:
-        raise UndefinedEstimateError(
-            "The outcomes are too few or too tied for any quantile to keep its weight, so the WAQ "
-            "estimate is undefined. Use the rank estimator."
-        )
-    return treated, control, weights / total
-
-
-def waq_from_arms(treated: Floats, control: Floats, density: LogDensity) -> float:
-    treated, control, weights = waq_terms(treated, control, density)
-    return float(weights @ (treated - control))
-
-
-FROM_ARMS: dict[object, Callable[[Floats, Floats, LogDensity], float]] = {
-    athey_eif: eif_from_arms,
-    athey_waq: waq_from_arms,
-}

@@ -1,12 +1,18 @@
 """Weighted quantile averages: means, medians, trimmed and Winsorized means."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from rrelab._options import require_count, require_number
+from rrelab._engine.influence import quantile_average_error
+from rrelab._engine.shuffles import Batch
+from rrelab._input.options import require_count, require_number
+from rrelab._tolerances import DECIMAL_SLACK, snapped
 from rrelab._types import Floats
+from rrelab.estimators.capabilities import Capabilities
 from rrelab.trial import Trial, require_trial
 
 
@@ -49,21 +55,43 @@ class Measure:
         if self.cumulative is not None:
             weights += np.diff(self.cumulative(np.arange(size + 1) / size))
         for position, mass in self.atoms.items():
-            place = round(position * size, 8)
+            place = snapped(position * size)
             for cell in (np.ceil(place) - 1, np.floor(place)):
                 weights[int(np.clip(cell, 0, size - 1))] += mass / 2
-        if not abs(weights.sum() - 1) <= 1e-9:
+        if not abs(weights.sum() - 1) <= DECIMAL_SLACK:
             raise ValueError(f"The measure's total mass is {weights.sum():g}. Scale it to 1.")
         return weights
 
 
+def require_measure(measure: object) -> None:
+    if not isinstance(measure, Measure):
+        raise TypeError("measure must be a Measure, e.g. Measure(atoms={0.5: 1}) for the median.")
+
+
+def _contrast(treated: Floats, control: Floats, weights: Callable[[int], Floats]) -> Floats:
+    """For sorted arms, or for many of them in rows."""
+    m, n = treated.shape[-1], control.shape[-1]
+    origin = control[..., n // 2, None]  # so that a large common offset costs no digits
+    return np.asarray((treated - origin) @ weights(m) - (control - origin) @ weights(n))
+
+
 def _weighted_difference(trial: Trial, weights: Callable[[int], Floats]) -> float:
     require_trial(trial)
-    treated, control = np.sort(trial.treated), np.sort(trial.control)
-    origin = control[len(control) // 2]  # so that a large common offset costs no digits
-    return float(
-        (treated - origin) @ weights(len(treated)) - (control - origin) @ weights(len(control))
-    )
+    return float(_contrast(np.sort(trial.treated), np.sort(trial.control), weights))
+
+
+def _quantile_average(weights: Callable[..., Floats], needs_density: bool = False) -> Capabilities:
+    """What an estimator can do that gives each arm's order statistics these weights."""
+
+    def batched(batch: Batch, **options: float) -> Floats:
+        return _contrast(*batch.arms, partial(weights, **options))
+
+    def standard_error(trial: Trial, _estimate: float, **options: float) -> float:
+        arms = np.sort(trial.treated), np.sort(trial.control)
+        errors = [quantile_average_error(y, weights(len(y), **options), len(y)) for y in arms]
+        return math.hypot(*errors)
+
+    return Capabilities(batched=batched, standard_error=standard_error, needs_density=needs_density)
 
 
 def weighted_quantile_average(trial: Trial, measure: Measure) -> float:
@@ -74,8 +102,7 @@ def weighted_quantile_average(trial: Trial, measure: Measure) -> float:
     >>> weighted_quantile_average(Trial([1, 3, 0, 1, 2], [1, 1, 0, 0, 0]), Measure(atoms={0.5: 1}))
     1.0
     """
-    if not isinstance(measure, Measure):
-        raise TypeError("measure must be a Measure, e.g. Measure(atoms={0.5: 1}) for the median.")
+    require_measure(measure)
     return _weighted_difference(trial, measure.weights)
 
 
@@ -86,24 +113,7 @@ def _n_cut(size: int, proportion: float) -> int:
             f"proportion is the share cut from each end, so it must be at least 0 and below 0.5, "
             f"not {proportion}. For 10%, write proportion=0.1."
         )
-    return min(int(round(proportion * size, 8)), (size - 1) // 2)  # 0.29 * 100 is 28.999...
-
-
-def mean_weights(size: int) -> Floats:
-    return np.full(size, 1 / size)
-
-
-def median_weights(size: int) -> Floats:
-    return _without_ends(size, (size - 1) // 2)
-
-
-def trimmed_weights(size: int, proportion: float = 0.1) -> Floats:
-    return _without_ends(size, _n_cut(size, proportion))
-
-
-def winsorized_weights(size: int, proportion: float = 0.1) -> Floats:
-    cut = _n_cut(size, proportion)
-    return np.bincount(np.clip(np.arange(size), cut, size - 1 - cut), minlength=size) / size
+    return min(int(snapped(proportion * size)), (size - 1) // 2)
 
 
 def _without_ends(size: int, cut: int) -> Floats:
@@ -112,6 +122,25 @@ def _without_ends(size: int, cut: int) -> Floats:
     return weights
 
 
+def _median_weights(size: int) -> Floats:
+    return _without_ends(size, (size - 1) // 2)
+
+
+def _trimmed_weights(size: int, proportion: float) -> Floats:
+    return _without_ends(size, _n_cut(size, proportion))
+
+
+def _winsorized_weights(size: int, proportion: float) -> Floats:
+    cut = _n_cut(size, proportion)
+    return np.bincount(np.clip(np.arange(size), cut, size - 1 - cut), minlength=size) / size
+
+
+def _shuffled_means(batch: Batch) -> Floats:
+    (m, n), y = batch.sizes, batch.units.y - batch.units.y.mean()
+    return np.asarray(batch.z @ (y - y.mean()) * (1 / m + 1 / n))  # twice, for a large offset
+
+
+@Capabilities("sandwich", batched=_shuffled_means, regressors=lambda t: np.empty((t.n_units, 0)))
 def difference_in_means(trial: Trial) -> float:
     """The mean of the treated minus the mean of the controls.
 
@@ -120,27 +149,22 @@ def difference_in_means(trial: Trial) -> float:
     >>> difference_in_means(Trial([4, 8, 1, 2], [1, 1, 0, 0]))
     4.5
     """
-    return _weighted_difference(trial, mean_weights)
+    return _weighted_difference(trial, partial(_without_ends, cut=0))
 
 
+@_quantile_average(_median_weights, needs_density=True)
 def difference_in_medians(trial: Trial) -> float:
     """The median of the treated minus the median of the controls."""
-    return _weighted_difference(trial, median_weights)
+    return _weighted_difference(trial, _median_weights)
 
 
+@_quantile_average(_trimmed_weights)
 def trimmed_difference(trial: Trial, *, proportion: float = 0.1) -> float:
     """The difference in means without ``floor(proportion * size)`` values at each arm's ends."""
-    return _weighted_difference(trial, lambda size: trimmed_weights(size, proportion))
+    return _weighted_difference(trial, lambda size: _trimmed_weights(size, proportion))
 
 
+@_quantile_average(_winsorized_weights)
 def winsorized_difference(trial: Trial, *, proportion: float = 0.1) -> float:
     """As the trimmed difference, but each end's values are moved to the nearest one kept."""
-    return _weighted_difference(trial, lambda size: winsorized_weights(size, proportion))
-
-
-WEIGHTS: dict[object, Callable[..., Floats]] = {
-    difference_in_means: mean_weights,
-    difference_in_medians: median_weights,
-    trimmed_difference: trimmed_weights,
-    winsorized_difference: winsorized_weights,
-}
+    return _weighted_difference(trial, lambda size: _winsorized_weights(size, proportion))

@@ -1,19 +1,24 @@
 """Ranks, and Rosenbaum's estimators: the effect at which the rank sum meets its null mean."""
 
 import math
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._columns import read_values
-from rrelab._options import generator, require_choice
-from rrelab._progress import Progress
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._engine.rank_quantile import RankScreen, ResidualScreen
+from rrelab._engine.shuffles import Units
+from rrelab._engine.staircase import LinearStaircase, RefittedStaircase, Staircase
+from rrelab._input.columns import read_values
+from rrelab._input.options import generator, require_choice
 from rrelab._types import Floats, Seed
 from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators.pairwise import PairwiseDifferences
-from rrelab.estimators.residuals import Adjustment, require_adjustment
-from rrelab.estimators.staircase import Staircase
+from rrelab.estimators import residuals
+from rrelab.estimators.capabilities import Capabilities
+from rrelab.estimators.regression import coefficient
+from rrelab.estimators.residuals import Adjustment
 from rrelab.trial import Trial, require_trial
 
 TieRule: TypeAlias = Literal["average", "up", "index", "random"]
@@ -51,11 +56,11 @@ def ranks(
         rows = np.arange(len(blocks)) if ties == "index" else random.permutation(len(blocks))
         return np.asarray(np.argsort(np.lexsort((rows, blocks))) + 1.0)
     sizes = np.bincount(blocks)
-    return np.asarray(
-        (np.cumsum(sizes) - (sizes - 1) * (0.5 if ties == "average" else 0.0))[blocks]
-    )
+    highest = np.cumsum(sizes, dtype=float)
+    return np.asarray((highest if ties == "up" else highest - (sizes - 1) / 2)[blocks])
 
 
+@Capabilities("rank", needs_density=True, screen=lambda units: RankScreen(units.y))
 def rosenbaum(trial: Trial) -> float:
     """Rosenbaum's rank estimator: the median of all treated-minus-control differences.
 
@@ -65,10 +70,14 @@ def rosenbaum(trial: Trial) -> float:
     11.0
     """
     require_trial(trial)
-    differences = PairwiseDifferences(trial.treated, trial.control)
-    return float(differences.select(differences.middle).mean())
+    return PairwiseDifferences(trial.treated, trial.control).median()
 
 
+def _residual_screen(units: Units, adjust: Adjustment) -> RankScreen | None:
+    return ResidualScreen(units.residuals, units.basis) if adjust == "ols" else None
+
+
+@Capabilities("rank", needs_covariates=True, needs_density=True, screen=_residual_screen)
 def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
     r"""Rosenbaum's estimator from the ranks of residuals.
 
@@ -90,13 +99,31 @@ def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
     >>> rosenbaum_adjusted(Trial([1, 0, 1, 1], [1, 1, 1, 0], [1, 1, 0, 3]))
     -1.5
     """
-    require_adjustment(adjust)
-    with Progress("Inverting the rank test") as progress:
-        return central_crossing(Staircase(trial, adjust, progress))
+    return central_crossing(trial, staircase_of(trial, adjust))
 
 
-def central_crossing(staircase: Staircase) -> float:
-    last, first = staircase.mean_crossings()
+def staircase_of(trial: Trial, adjust: Adjustment) -> Staircase:
+    """The pairs that the treated residuals win, as a function of the hypothesized effect."""
+    basis = residuals.basis_for(trial, adjust)
+    if adjust == "ols":
+        pilot, w, e = coefficient(trial, basis)
+        error = residuals.rounding_error(trial, pilot, adjust)
+        return LinearStaircase(trial.z, w, pilot, e - pilot * w, error)
+    pilot, w = rosenbaum(trial), residuals.treatment_residuals(trial, basis)
+    error = residuals.rounding_error(trial, pilot, adjust)
+    refit = partial(residuals.adjusted_responses, trial, adjust=adjust)
+    return RefittedStaircase(trial.z, w, pilot, refit, error)
+
+
+def mean_crossings(trial: Trial, staircase: Staircase) -> tuple[float, float]:
+    """The last effect at which U is above its null mean, and the first at which it is below."""
+    # U moves in halves, so a quarter turns a strict inequality into a level it never equals.
+    level = trial.design.mean_wins - 0.25
+    return staircase.crossing(level, -1), staircase.crossing(level, 1)
+
+
+def central_crossing(trial: Trial, staircase: Staircase) -> float:
+    last, first = mean_crossings(trial, staircase)
     if math.isinf(last) or math.isinf(first):
         raise UndefinedEstimateError(
             "The adjusted rank sum does not settle on opposite sides of its mean as the effect "

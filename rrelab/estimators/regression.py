@@ -1,19 +1,36 @@
 """Least-squares estimators. Each is a weighted sum of the outcomes."""
 
-from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from rrelab._covariates import centred_basis
-from rrelab._options import require_choice
+from rrelab._engine import fits, shuffled_fits
+from rrelab._engine.shuffles import Batch
+from rrelab._input.options import require_choice
+from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab._types import Floats
-from rrelab.errors import UndefinedEstimateError, warn
-from rrelab.estimators.quantiles import difference_in_means
-from rrelab.estimators.residuals import covariates_of, least_squares_residuals, treatment_residuals
+from rrelab.errors import warn
+from rrelab.estimators.capabilities import Capabilities
+from rrelab.estimators.residuals import covariates_of, treatment_residuals
 from rrelab.trial import Trial
 
 
+def coefficient(trial: Trial, regressors: Floats) -> tuple[float, Floats, Floats]:
+    """The coefficient of treatment, and the residuals w of z and e of y that it comes from.
+
+    It is the slope of e on w (Frisch, Waugh and Lovell).
+    """
+    w = treatment_residuals(trial, regressors)
+    e = fits.least_squares_residuals(trial.y, regressors)
+    return float(w @ e / (w @ w)), w, e
+
+
+@Capabilities(
+    "sandwich",
+    needs_covariates=True,
+    regressors=lambda trial: covariates_of(trial).basis,
+    batched=shuffled_fits.ols_coefficients,
+)
 def ols_adjusted(trial: Trial) -> float:
     """The coefficient of treatment in the regression on treatment and covariates.
 
@@ -22,9 +39,36 @@ def ols_adjusted(trial: Trial) -> float:
     >>> round(ols_adjusted(Trial([3, 5, 1, 4], [1, 1, 0, 0], [0, 2, 0, 3])), 9)
     2.0
     """
-    return _coefficient(trial, _ols_nuisance(trial))
+    return coefficient(trial, covariates_of(trial).basis)[0]
 
 
+def _lin_regressors(trial: Trial, interact: str) -> Floats:
+    require_choice(("all", "numeric"), interact=interact)
+    covariates = covariates_of(trial)
+    varying = covariates.basis
+    treatment_residuals(trial, varying)  # names the covariates if they alone determine it
+    if interact == "numeric":
+        varying = fits.centred_basis(covariates.matrix[:, covariates.numeric])
+    for arm in (trial.z, ~trial.z):
+        within = varying[arm] - varying[arm].mean(axis=0)
+        spreads, directions = np.linalg.eigh(within.T @ within)
+        if (spreads <= NEARLY_SINGULAR).any():
+            varying = varying @ directions[:, spreads > NEARLY_SINGULAR]
+            warn(
+                "Some covariates do not vary within one arm (a rare category, or too few units), "
+                "so Lin's regression gives both arms the same slope in those directions. "
+                "Merge rare categories, or use interact='numeric' or fewer covariates."
+            )
+    return fits.centred_basis(np.hstack([covariates.basis, varying * (trial.z - 0.5)[:, None]]))
+
+
+def _shuffled_lin(batch: Batch, interact: str) -> Floats:
+    if interact == "numeric":
+        return np.full(len(batch.z), np.nan)
+    return shuffled_fits.lin_coefficients(batch)
+
+
+@Capabilities("sandwich", needs_covariates=True, regressors=_lin_regressors, batched=_shuffled_lin)
 def lin(trial: Trial, *, interact: Literal["all", "numeric"] = "all") -> float:
     """Lin's estimator: as OLS, with treatment times the centred covariates added.
 
@@ -36,52 +80,4 @@ def lin(trial: Trial, *, interact: Literal["all", "numeric"] = "all") -> float:
     interact
         "numeric" leaves categories out of the interaction, as the paper does for Progresa.
     """
-    return _coefficient(trial, _lin_nuisance(trial, interact))
-
-
-def _coefficient(trial: Trial, nuisance: Floats) -> float:
-    weights = contrast(trial, nuisance)
-    return float(weights @ least_squares_residuals(trial.y, nuisance))
-
-
-def contrast(trial: Trial, nuisance: Floats) -> Floats:
-    """The outcomes' weights in the coefficient of treatment (Frisch, Waugh and Lovell)."""
-    unexplained = least_squares_residuals(trial.z.astype(float), nuisance)
-    if np.abs(unexplained).max() < 1e-7:
-        raise UndefinedEstimateError(
-            "The regression has more terms than these data can separate from the treatment. "
-            "Use fewer covariates."
-        )
-    return np.asarray(unexplained / (unexplained @ unexplained))
-
-
-def _ols_nuisance(trial: Trial) -> Floats:
-    treatment_residuals(trial)  # names the covariates if they determine the treatment
-    return covariates_of(trial).basis
-
-
-def _lin_nuisance(trial: Trial, interact: str = "all") -> Floats:
-    require_choice(("all", "numeric"), interact=interact)
-    basis, covariates = _ols_nuisance(trial), covariates_of(trial)
-    varying = basis
-    if interact == "numeric":
-        varying = centred_basis(covariates.matrix[:, covariates.numeric])
-    for arm in (trial.z, ~trial.z):
-        within = varying[arm] - varying[arm].mean(axis=0)
-        spreads, directions = np.linalg.eigh(within.T @ within)
-        if (spreads < 1e-13).any():
-            varying = varying @ directions[:, spreads >= 1e-13]
-            warn(
-                "Some covariates do not vary within one arm (a rare category, or too few units), "
-                "so Lin's regression gives both arms the same slope in those directions. "
-                "Merge rare categories, or use interact='numeric' or fewer covariates."
-            )
-    return centred_basis(np.hstack([basis, varying * (trial.z - 0.5)[:, None]]))
-
-
-# For each estimator, an orthonormal basis of every regressor but the intercept and the treatment.
-NUISANCE: dict[object, Callable[..., Floats]] = {
-    difference_in_means: lambda trial: np.empty((trial.n_units, 0)),
-    ols_adjusted: _ols_nuisance,
-    lin: _lin_nuisance,
-}
+    return coefficient(trial, _lin_regressors(trial, interact))[0]

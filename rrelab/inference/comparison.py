@@ -7,34 +7,19 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
-from rrelab._options import require_choice
-from rrelab._progress import Progress
+from rrelab._input.options import require_choice
+from rrelab._progress import tracked
 from rrelab._types import Seed
 from rrelab.errors import UndefinedEstimateError, collected_warnings, warn
-from rrelab.estimators import (
-    ESTIMATORS,
-    NEED_COVARIATES,
-    Estimator,
-    evaluate,
-    name_of,
-    resolve,
-    unwrap,
-)
-from rrelab.estimators.athey import FROM_ARMS
-from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
-from rrelab.estimators.regression import NUISANCE
-from rrelab.inference.interval import Interval
-from rrelab.inference.large_sample import large_sample_interval
-from rrelab.inference.permutation import Permutations
+from rrelab.estimators import ESTIMATORS, Estimator, evaluate, name_of, resolve
+from rrelab.estimators.capabilities import Capabilities, capabilities_of
+from rrelab.inference.interval import Interval, normal_interval, whole_line
+from rrelab.inference.permutation import Permutations, Resampling
 from rrelab.inference.rank_intervals import rank_interval
 from rrelab.inference.sandwich import sandwich_interval
 from rrelab.trial import Trial, require_trial
 
 Estimators: TypeAlias = Iterable[Estimator | str] | Mapping[str, Estimator | str] | Estimator | str
-
-# The largest trials that compare permutes, with and without a density fit for every shuffle.
-MOST_PERMUTED_ADAPTIVE = 20_000
-MOST_PERMUTED = 200_000
 
 
 def compare(
@@ -78,10 +63,11 @@ def compare(
     require_trial(trial)
     require_choice(("recommended", "paper"), interval=interval)
     if estimators is None:
-        usable = [f for f in ESTIMATORS.values() if trial.x is not None or f not in NEED_COVARIATES]
-        estimators = usable
+        usable = [f for f in ESTIMATORS.values() if not capabilities_of(f).needs_covariates]
+        estimators = usable if trial.x is None else ESTIMATORS
     chosen = label_estimators(estimators)
-    rows = comparison_rows(trial, chosen, interval, confidence_level, n_resamples, rng)
+    resampling = Resampling(n_resamples, confidence_level, interval != "paper", rng)
+    rows = comparison_rows(trial, list(chosen.values()), resampling)
     return pd.DataFrame(
         [(one.estimate, one.low, one.high, one.length, one.method, note) for one, note in rows],
         index=pd.Index(list(chosen), name="estimator"),
@@ -107,17 +93,12 @@ def label_estimators(estimators: Estimators) -> dict[str, Estimator]:
 
 
 def comparison_rows(
-    trial: Trial, chosen: dict[str, Estimator], interval: str, level: float, count: int, rng: Seed
+    trial: Trial, estimators: list[Estimator], resampling: Resampling
 ) -> list[tuple[Interval, str]]:
-    run = Permutations(trial, list(chosen.values()), count, level, rng)
-    rows = []
-    with Progress("Comparing", len(chosen)) as progress:
-        for estimator in chosen.values():
-            rows.append(
-                noted(partial(_interval, trial, estimator, interval == "paper", level, run))
-            )
-            progress.advance()
-    return rows
+    """Each estimator's interval and note: the recommended one, unless shuffles are uncentred."""
+    company = [one for one in estimators if not _too_dear(trial, capabilities_of(one))]
+    run = Permutations(trial, resampling, [] if resampling.center else company)
+    return [noted(partial(_interval, run, one)) for one in tracked(estimators, "Comparing")]
 
 
 def noted(compute: Callable[[], Interval]) -> tuple[Interval, str]:
@@ -131,21 +112,24 @@ def noted(compute: Callable[[], Interval]) -> tuple[Interval, str]:
     return result, " ".join(dict.fromkeys(notes))
 
 
-def _interval(
-    trial: Trial, estimator: Estimator, as_printed: bool, level: float, run: Permutations
-) -> Interval:
-    function, options = unwrap(estimator)
-    by_ranks = function in (rosenbaum, rosenbaum_adjusted)
-    permute = as_printed or not (by_ranks or function in NUISANCE)
-    limit = MOST_PERMUTED_ADAPTIVE if function in FROM_ARMS else MOST_PERMUTED
-    if permute and (function is None or trial.n_units <= limit):
-        return run.interval(estimator, evaluate(estimator, trial), center=not as_printed)
-    if permute:
-        used = "test inversion" if by_ranks else "the large-sample standard error"
-        warn(f"Too dear to permute above {limit:,} units, so {used} was used.")
-    if by_ranks:
-        adjust = None if function is rosenbaum else options.get("adjust", "ols")
-        return rank_interval(trial, adjust=adjust, confidence_level=level)
-    if function in NUISANCE:
+def _too_dear(trial: Trial, can: Capabilities) -> bool:
+    has_another = can.interval != "permutation" or can.standard_error is not None
+    return has_another and trial.n_units > can.most_permuted
+
+
+def _interval(run: Permutations, estimator: Estimator) -> Interval:
+    trial, level, can = run.trial, run.resampling.level, capabilities_of(estimator)
+    if can.interval == "permutation" or not run.resampling.center:
+        if not _too_dear(trial, can):
+            return run.interval(estimator)
+        used = "test inversion" if can.interval == "rank" else "the large-sample standard error"
+        warn(f"Too dear to permute above {can.most_permuted:,} units, so {used} was used.")
+    if can.interval == "rank":
+        return rank_interval(trial, confidence_level=level, **can.options)
+    if can.interval == "sandwich" or can.standard_error is None:
         return sandwich_interval(trial, estimator, confidence_level=level)
-    return large_sample_interval(trial, estimator, evaluate(estimator, trial), level)
+    estimate = evaluate(estimator, trial)
+    if 0 < (error := can.standard_error(trial, estimate, **can.options)) < math.inf:
+        return normal_interval(estimate, level, "large-sample", error)
+    warn("The outcomes are too tied for a large-sample standard error. Use rank_interval.")
+    return whole_line(estimate, level, "large-sample")

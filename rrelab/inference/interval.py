@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from scipy.special import comb
-
+from rrelab._engine.laws import normal_quantile
+from rrelab._tolerances import NEGLIGIBLE, snapped
 from rrelab.errors import warn
 from rrelab.trial import Trial
 
@@ -59,10 +59,10 @@ class Interval:
 
 def level_in_reach(trial: Trial, confidence_level: float) -> bool:
     """False, with a warning, if even the most extreme assignments are too likely to reject."""
-    most = 1 - 2 / comb(trial.n_units, trial.n_treated)
-    if confidence_level <= most + 1e-12:
+    most = 1 - 2 / trial.design.n_assignments
+    if confidence_level <= most + NEGLIGIBLE:
         return True
-    shown = math.floor(most * 1e4 + 1e-6) / 100
+    shown = math.floor(snapped(most * 10_000)) / 100
     warn(
         f"With {trial.n_treated:,} treated and {trial.n_control:,} controls no finite interval "
         f"reaches {100 * confidence_level:g}%; {shown:g}% is the most there is. "
@@ -71,16 +71,18 @@ def level_in_reach(trial: Trial, confidence_level: float) -> bool:
     return False
 
 
-def symmetric_interval(
-    estimate: float, half_width: float, level: float, method: str, error: float | None = None
-) -> Interval:
-    half_width = float(half_width)
+def whole_line(estimate: float, level: float, method: str, error: float | None = None) -> Interval:
+    return Interval(estimate, -math.inf, math.inf, level, method, error)
+
+
+def normal_interval(estimate: float, level: float, method: str, error: float) -> Interval:
+    """The estimate plus or minus a normal quantile times its standard error."""
+    half_width = normal_quantile(1 - level) * error
     return Interval(estimate, estimate - half_width, estimate + half_width, level, method, error)
 
 
 def warn_if_arms_are_small(trial: Trial, name: str) -> None:
-    smaller = min(trial.n_treated, trial.n_control)
-    if smaller < 10:
+    if (smaller := trial.design.smaller_arm) < 10:
         warn(
             f"The smaller arm has {smaller} of the ten units that the {name} interval needs, so "
             "it may cover less often than it says. If the effect is constant, use rank_interval."

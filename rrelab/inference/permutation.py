@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
 
-from rrelab._options import generator, require_count, require_flag, require_proportion
-from rrelab._progress import Progress
+from rrelab._engine.laws import normal_quantile
+from rrelab._engine.rank_quantile import size_quantile
+from rrelab._engine.shuffles import Batch, Shuffles, Units
+from rrelab._input.options import generator, require_count, require_flag, require_proportion
+from rrelab._tolerances import snapped
 from rrelab._types import Floats, Seed
 from rrelab.errors import warn
-from rrelab.estimators import Estimator, evaluate, resolve, unwrap
-from rrelab.estimators.athey import FROM_ARMS
-from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
-from rrelab.inference.batches import athey_estimates, shuffled_estimates
-from rrelab.inference.interval import Interval, level_in_reach, symmetric_interval
-from rrelab.inference.rank_quantile import rank_size_quantile
-from rrelab.inference.shuffles import Shuffles
+from rrelab.estimators import Estimator, estimates_under, evaluate, resolve
+from rrelab.estimators.capabilities import capabilities_of
+from rrelab.inference.interval import Interval, level_in_reach, whole_line
 from rrelab.trial import Trial, require_trial
 
 MOST_RESAMPLES = 10_000_000
@@ -64,82 +63,84 @@ def permutation_interval(
     """
     require_trial(trial)
     require_flag(center=center)
-    function = resolve(estimator)
-    run = Permutations(trial, [function], n_resamples, confidence_level, rng)
-    return run.interval(function, evaluate(function, trial), center)
+    resampling = Resampling(n_resamples, confidence_level, center, rng)
+    return Permutations(trial, resampling).interval(resolve(estimator))
 
 
-def quantile_position(count: int, level: float) -> int:
-    """Which of ``count`` sorted sizes is the half-width, counting from zero."""
-    require_proportion(confidence_level=level)
-    require_count(1, MOST_RESAMPLES, n_resamples=count)
-    position = max(math.ceil(round(level * (int(count) + 1), 8)) - 1, 0)
-    if position >= count:
-        raise ValueError(
-            f"{count:,} resamples cannot give a {100 * level:g}% interval. "
-            f"Set n_resamples to {math.ceil(round(level / (1 - level), 6)):,} or more."
-        )
-    return position
+class Resampling:
+    """The options of a permutation interval, checked once, and the seed of its shuffles."""
 
-
-class Permutations:
-    """Permutation intervals for several estimators that share their shuffles and density fits."""
-
-    def __init__(
-        self, trial: Trial, estimators: Sequence[Estimator], count: int, level: float, rng: Seed
-    ) -> None:
+    def __init__(self, count: int, level: float, center: bool, rng: Seed) -> None:
         require_proportion(confidence_level=level)
         require_count(1, MOST_RESAMPLES, n_resamples=count)
-        self._trial, self._count, self._level = trial, int(count), float(level)
-        self._seed = int(generator(rng).integers(2**63))
-        self._adaptive = [f for f in FROM_ARMS if any(unwrap(e)[0] is f for e in estimators)]
-        self._uncentred: Shuffles | None = None
-        self._adaptive_estimates: Floats | None = None
+        self.count, self.level, self.center = int(count), float(level), center
+        self.seed = int(generator(rng).integers(2**63))
 
-    def interval(self, estimator: Estimator, estimate: float, center: bool) -> Interval:
-        method = f"{'centred' if center else 'uncentred'} permutation, {self._count:,} resamples"
-        if not level_in_reach(self._trial, self._level):
-            return symmetric_interval(estimate, math.inf, self._level, method)
-        if center:
-            trial = self._trial
-            null = Trial._trusted(trial.y - estimate * trial.z, trial.z, trial._covariates)
-            shuffles = Shuffles(null, self._count, self._seed)
-        else:
-            shuffles = self._uncentred = self._uncentred or Shuffles(
-                self._trial, self._count, self._seed
+    def position(self) -> int:
+        """Which of the sorted sizes is the half-width, counting from zero."""
+        position = max(math.ceil(snapped(self.level * (self.count + 1))) - 1, 0)
+        if position >= self.count:
+            raise ValueError(
+                f"{self.count:,} resamples cannot give a {100 * self.level:g}% interval. Set "
+                f"n_resamples to {math.ceil(snapped(self.level / (1 - self.level))):,} or more."
             )
-        half_width, n_undefined = self._half_width(shuffles, estimator)
+        return position
+
+
+@dataclass
+class Permutations:
+    """Permutation intervals on one trial, all from the same shuffles."""
+
+    trial: Trial
+    resampling: Resampling
+    company: Sequence[Estimator] = ()
+    """Estimators that will follow. Uncentred, they share each batch's arms and density fits."""
+    _batched: dict[int, Floats] = field(default_factory=dict)
+
+    def interval(self, estimator: Estimator) -> Interval:
+        trial, count, level = self.trial, self.resampling.count, self.resampling.level
+        center, estimate = self.resampling.center, evaluate(estimator, trial)
+        method = f"{'centred' if center else 'uncentred'} permutation, {count:,} resamples"
+        if not level_in_reach(trial, level):
+            return whole_line(estimate, level, method)
+        null = trial._replace(y=trial.y - estimate * trial.z) if center else trial
+        margin, n_undefined = self._half_width(null, estimator)
         if n_undefined:
             warn(
-                f"The estimator was undefined in {n_undefined:,} of {self._count:,} shuffles, "
+                f"The estimator was undefined in {n_undefined:,} of {count:,} shuffles, "
                 "which count as infinitely large and widen the interval."
             )
-        if half_width == 0 and np.ptp(shuffles.y) > 0:
+        if margin == 0 and np.ptp(null.y) > 0:
             warn(
                 "Ties make nearly every shuffle give the same estimate, so the interval has no "
                 "width and is not to be trusted. Use rank_interval."
             )
-        error = float(half_width / -ndtri((1 - self._level) / 2))
-        return symmetric_interval(
-            estimate, half_width, self._level, method, error if error < math.inf else None
-        )
+        error = margin / normal_quantile(1 - level) if margin < math.inf else None
+        return Interval(estimate, estimate - margin, estimate + margin, level, method, error)
 
-    def _half_width(self, shuffles: Shuffles, estimator: Estimator) -> tuple[float, int]:
-        function, options = unwrap(estimator)
-        position = quantile_position(self._count, self._level)
-        adjusted = function is rosenbaum_adjusted and options.get("adjust", "ols") == "ols"
-        if function is rosenbaum or adjusted:
-            with Progress("Permuting") as progress:
-                return rank_size_quantile(shuffles, estimator, adjusted, position, progress)
-        with Progress("Permuting", self._count) as progress:
-            if function not in FROM_ARMS:
-                estimates = shuffled_estimates(shuffles, estimator, progress)
-            elif shuffles is not self._uncentred:
-                estimates = athey_estimates(shuffles, [function], progress)[:, 0]
-            else:
-                if self._adaptive_estimates is None:
-                    self._adaptive_estimates = athey_estimates(shuffles, self._adaptive, progress)
-                estimates = self._adaptive_estimates[:, self._adaptive.index(function)]
-        undefined = np.isnan(estimates)
-        sizes = np.sort(np.where(undefined, np.inf, np.abs(estimates)))
-        return float(sizes[position]), int(undefined.sum())
+    def _half_width(self, null: Trial, estimator: Estimator) -> tuple[float, int]:
+        """The quantile of the estimate's size, and the number of shuffles that have no estimate."""
+        can, position = capabilities_of(estimator), self.resampling.position()
+        basis = null._covariates.basis if null._covariates else np.empty((null.n_units, 0))
+        units = Units(null.y, null.x, basis)
+        shuffles = Shuffles(units, null.design.assign, self.resampling.count, self.resampling.seed)
+
+        def by_definition(batch: Batch) -> Floats:
+            return np.abs(estimates_under(batch.in_row_order(), estimator, null))
+
+        if screen := can.screen(units, **can.options):
+            return size_quantile(shuffles, screen, by_definition, null.design.mean_wins, position)
+        sizes = np.abs(self._batched_estimates(shuffles, estimator))
+        unsure = np.flatnonzero(np.isnan(sizes))
+        sizes[unsure] = shuffles.apply(by_definition, unsure)
+        return float(np.sort(sizes)[position]), int(np.isinf(sizes).sum())
+
+    def _batched_estimates(self, shuffles: Shuffles, estimator: Estimator) -> Floats:
+        if id(estimator) not in self._batched:
+            group = {id(one): capabilities_of(one) for one in (estimator, *self.company)}
+
+            def one_column_each(batch: Batch) -> Floats:
+                return np.column_stack([c.batched(batch, **c.options) for c in group.values()])
+
+            self._batched.update(zip(group, shuffles.apply(one_column_each).T, strict=True))
+        return self._batched[id(estimator)]

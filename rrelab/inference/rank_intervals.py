@@ -5,16 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
-from rrelab._options import require_count, require_proportion
-from rrelab._progress import Progress
-from rrelab._types import EPSILON, Floats
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._input.options import require_count, require_proportion
+from rrelab._tolerances import ROUNDING
+from rrelab._types import Floats
+from rrelab.design import Method
 from rrelab.errors import UndefinedEstimateError, warn
-from rrelab.estimators.pairwise import PairwiseDifferences
-from rrelab.estimators.ranks import central_crossing
-from rrelab.estimators.residuals import Adjustment, covariates_of, require_adjustment
-from rrelab.estimators.staircase import Staircase
-from rrelab.inference.interval import Interval, level_in_reach
-from rrelab.inference.null_law import Method, choose_method, critical_count
+from rrelab.estimators.ranks import central_crossing, staircase_of
+from rrelab.estimators.residuals import Adjustment, basis_for
+from rrelab.inference.interval import Interval, level_in_reach, whole_line
 from rrelab.trial import Trial, require_trial
 
 
@@ -50,22 +49,20 @@ def rank_interval(
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
     if adjust is not None:
-        require_adjustment(adjust)
-        covariates_of(trial)
-    m, n = trial.n_treated, trial.n_control
-    chosen = choose_method(method, trial.n_units, m)
+        basis_for(trial, adjust)
+    chosen = trial.design.choose_method(method)
     differences = PairwiseDifferences(trial.treated, trial.control)
     critical = -1
     if level_in_reach(trial, confidence_level):
         tie_term = _tie_term(trial, differences, adjust) if chosen == "asymptotic" else 0
-        critical = critical_count(m, n, 1 - confidence_level, chosen, tie_term)
+        critical = trial.design.critical_count(1 - confidence_level, chosen, tie_term)
         if critical < 0:
             warn(
                 "An arm is too small for the normal approximation to reject any effect, so the "
                 "interval is the whole line. Use method='exact', or a lower confidence_level."
             )
     if adjust is None:
-        return between_differences(differences, critical, confidence_level, f"{chosen} rank test")
+        return _between_differences(differences, critical, confidence_level, f"{chosen} rank test")
     fit = "custom" if callable(adjust) else {"ols": "least-squares", "huber": "Huber"}[adjust]
     name = f"{chosen} rank test on {fit} residuals"
     return _between_crossings(trial, adjust, critical, confidence_level, name)
@@ -92,67 +89,56 @@ def contamination_interval(
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
     require_count(0, trial.n_units, n_corrupted=n_corrupted)
-    m, n = trial.n_treated, trial.n_control
-    chosen = choose_method(method, trial.n_units, m)
+    chosen = trial.design.choose_method(method)
+    larger_arm = max(trial.n_treated, trial.n_control)
     critical = -1
     if level_in_reach(trial, confidence_level):
         # The tie-free count, since the ties of the clean data are unknown.
-        clean = critical_count(m, n, 1 - confidence_level, chosen)
-        critical = clean - int(n_corrupted) * max(m, n)
+        clean = trial.design.critical_count(1 - confidence_level, chosen)
+        critical = clean - int(n_corrupted) * larger_arm
         if critical < 0:
             warn(
-                f"This trial can withstand at most {max(clean, 0) // max(m, n):,} corrupted "
+                f"This trial can withstand at most {max(clean, 0) // larger_arm:,} corrupted "
                 f"outcomes at this level, so for {n_corrupted:,} the interval is the whole line."
             )
     name = f"{chosen} rank test, widened for {n_corrupted:,} corrupted"
     differences = PairwiseDifferences(trial.treated, trial.control)
-    return between_differences(differences, critical, confidence_level, name)
+    return _between_differences(differences, critical, confidence_level, name)
 
 
-def between_differences(
+def _between_differences(
     differences: PairwiseDifferences, critical: int, level: float, method: str
 ) -> Interval:
     """The sorted differences without ``critical`` at each end; the whole line if it is negative."""
     if critical < 0:
-        estimate = float(differences.select(differences.middle).mean())
-        return Interval(estimate, -math.inf, math.inf, level, method)
-    positions = [critical, *differences.middle, differences.size - 1 - critical]
-    low, below, above, high = differences.select(positions).tolist()
-    return closed_interval(differences, (below + above) / 2, low, high, level, method)
+        return whole_line(differences.median(), level, method)
+    positions = [critical, differences.centre, differences.size - 1 - critical]
+    low, estimate, high = differences.select(positions).tolist()
+    return Interval(estimate, low, high, level, method, None, end_rounding(differences, low, high))
 
 
-def closed_interval(
-    differences: PairwiseDifferences,
-    estimate: float,
-    low: float,
-    high: float,
-    level: float,
-    method: str,
-) -> Interval:
-    """An interval whose ends are differences, and so carry the outcomes' rounding."""
+def end_rounding(differences: PairwiseDifferences, low: float, high: float) -> float:
+    """Ends that are differences carry the rounding of the two outcomes behind each."""
     typical = abs(float(differences.first[len(differences.first) // 2]))
-    rounding = 8 * EPSILON * (typical + max(abs(low), abs(high)))
-    return Interval(estimate, low, high, level, method, None, rounding)
+    return 2 * ROUNDING * (typical + max(abs(low), abs(high)))
 
 
 def _between_crossings(
     trial: Trial, adjust: Adjustment, critical: int, level: float, method: str
 ) -> Interval:
     estimate, low, high, rounding = math.nan, -math.inf, math.inf, 0.0
-    with Progress("Inverting the rank test") as progress:
-        try:
-            staircase = Staircase(trial, adjust, progress)
-            if critical >= 0:
-                n_pairs = trial.n_treated * trial.n_control
-                low = staircase.first_below(n_pairs - critical - 0.75, lenient=True)
-                high = staircase.last_above(critical + 0.75, lenient=True)
-                low, high, rounding = min(low, high), max(low, high), staircase.resolution
-            estimate = central_crossing(staircase)
-        except UndefinedEstimateError as error:
-            # The test, and so the interval, can stand where the estimate does not.
-            warn(f"{error} The interval's estimate is NaN.")
-            return Interval(estimate, low, high, level, method, None, rounding)
-    if critical >= 0 and math.isinf(high - low):
+    try:
+        staircase = staircase_of(trial, adjust)
+        if critical >= 0:
+            # The test rejects while an arm wins all but ``critical`` pairs, or half a pair fewer.
+            rejected = trial.design.n_pairs - critical - 0.75
+            low, high = sorted(staircase.crossing(rejected, way, lenient=True) for way in (1, -1))
+            rounding = staircase.resolution
+        estimate = central_crossing(trial, staircase)
+    except UndefinedEstimateError as error:
+        # The test, and so the interval, can stand where the estimate does not.
+        warn(f"{error} The interval's estimate is NaN.")
+    if critical >= 0 and math.isinf(high - low) and not math.isnan(estimate):
         warn(
             "After adjustment the test accepts effects of any size, so the interval is unbounded. "
             "Use fewer covariates, or a lower confidence_level."
@@ -165,7 +151,7 @@ def _tie_term(trial: Trial, differences: PairwiseDifferences, adjust: Adjustment
     term = _cubed_runs(differences.first) + _cubed_runs(differences.negated_second)
     if adjust is None or not term:
         return term
-    rows = pd.DataFrame(covariates_of(trial).matrix).assign(y=trial.y, z=trial.z)
+    rows = pd.DataFrame(trial.x).assign(y=trial.y, z=trial.z)
     return _cubed_runs(np.sort(pd.util.hash_pandas_object(rows, index=False)))
 
 

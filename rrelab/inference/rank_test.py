@@ -1,16 +1,16 @@
 """The randomization test of a constant effect, with the Wilcoxon rank sum."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 from scipy.special import ndtr
 
-from rrelab._options import require_choice
+from rrelab._input.options import require_choice
 from rrelab._types import Seed
+from rrelab.design import Method
 from rrelab.estimators.ranks import TieRule, ranks
 from rrelab.estimators.residuals import Adjustment, adjusted_responses, rounding_error
-from rrelab.inference.null_law import Method, choose_method, rank_sum_law
 from rrelab.trial import Trial, require_trial
 
 
@@ -66,19 +66,18 @@ def rank_sum_test(
     """
     require_trial(trial)
     require_choice(("two-sided", "greater", "less"), alternative=alternative)
-    m, n, n_units = trial.n_treated, trial.n_control, trial.n_units
-    chosen = choose_method(method, n_units, m)
+    design = trial.design
+    chosen = design.choose_method(method)
     values = adjusted_responses(trial, tau0, adjust=adjust)
     scores = ranks(values, ties=ties, tolerance=rounding_error(trial, float(tau0), adjust), rng=rng)
-    statistic, mean = float(scores @ trial.z), m * float(scores.mean())
-    sign = -1 if alternative == "less" else 1
-    excess = abs(statistic - mean) if alternative == "two-sided" else sign * (statistic - mean)
+    statistic, (mean, variance) = float(scores @ trial.z), design.moments(scores)
+    extremity = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}[alternative]
+    observed = extremity(statistic - mean)
     if chosen == "exact":
-        sums, law = rank_sum_law(scores, m)
-        excesses = abs(sums - mean) if alternative == "two-sided" else sign * (sums - mean)
-        pvalue = law[excesses >= excess - 0.25 / n_units].sum()  # the mean is a multiple of 1/2N
+        sums, chances = design.law(scores)
+        slack = 0.25 / trial.n_units  # half a step, as the mean is a multiple of 1/2N
+        pvalue = chances[extremity(sums - mean) >= observed - slack].sum()
     else:
-        spread = math.sqrt(m * n / (n_units - 1) * scores.var())
         tails = 2 if alternative == "two-sided" else 1
-        pvalue = tails * ndtr((0.5 - excess) / spread) if spread else 1
+        pvalue = tails * ndtr((0.5 - observed) / np.sqrt(variance)) if variance else 1
     return RankSumResult(statistic, min(float(pvalue), 1.0), chosen)

@@ -1,18 +1,19 @@
 """Heteroskedasticity-robust intervals for the three mean-based estimators."""
 
-import math
-
 import numpy as np
-from scipy.special import ndtri
+from scipy.linalg import norm
 
-from rrelab._columns import listing
-from rrelab._options import require_proportion
+from rrelab._engine.fits import leverages
+from rrelab._input.options import listing, require_proportion
+from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab.errors import warn
-from rrelab.estimators import Estimator, name_of, resolve, unwrap
-from rrelab.estimators.regression import NUISANCE, contrast
-from rrelab.estimators.residuals import least_squares_residuals, norm
-from rrelab.inference.interval import Interval, level_in_reach, symmetric_interval
+from rrelab.estimators import Estimator, name_of, resolve
+from rrelab.estimators.capabilities import capabilities_of
+from rrelab.estimators.regression import coefficient
+from rrelab.inference.interval import Interval, level_in_reach, normal_interval, whole_line
 from rrelab.trial import Trial, require_trial
+
+NO_SAY = 1e-9  # a weight this small beside the largest is the rounding of an ill-conditioned fit
 
 
 def sandwich_interval(
@@ -41,30 +42,26 @@ def sandwich_interval(
     """
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
-    function, options = unwrap(resolve(estimator))
-    if function not in NUISANCE:
+    can = capabilities_of(resolve(estimator))
+    if can.regressors is None:
         raise ValueError(
             "The sandwich applies to difference_in_means, ols_adjusted and lin, not to "
             f"{name_of(estimator)}. Use rank_interval or permutation_interval."
         )
-    nuisance = NUISANCE[function](trial, **options)
-    weights = contrast(trial, nuisance)
-    partial_residuals = least_squares_residuals(trial.y, nuisance)
-    estimate = float(weights @ partial_residuals)
-    direction = weights / (weights @ weights)
-    residuals = partial_residuals - estimate * direction
-    free = 1 - 1 / trial.n_units - np.einsum("ij,ij->i", nuisance, nuisance) - weights * direction
+    regressors = can.regressors(trial, **can.options)
+    estimate, w, e = coefficient(trial, regressors)
+    weights = w / (w @ w)
+    free = 1 - leverages(regressors) - weights * w
     # A row fitted by its own indicator also has leverage one, but no say in the estimate.
-    counts = np.abs(weights) > 1e-9 * np.abs(weights).max()
-    pinned = np.flatnonzero(counts & (free < 1e-10))
+    counts = np.abs(w) > NO_SAY * np.abs(w).max()
     reachable = level_in_reach(trial, confidence_level)
-    if len(pinned):
+    if len(pinned := np.flatnonzero(counts & (free <= NEARLY_SINGULAR))):
         warn(
             f"Row {listing(pinned + 1)} (counting from 1) has leverage one: the fit passes through "
             "it, so HC2 is 0/0 and the interval is the whole line. Use rank_interval, or fewer "
             "covariates."
         )
-        return symmetric_interval(estimate, math.inf, confidence_level, "HC2 sandwich")
-    error = norm((weights * residuals)[counts] / np.sqrt(free[counts]))
-    half_width = -ndtri((1 - confidence_level) / 2) * error if reachable else math.inf
-    return symmetric_interval(estimate, half_width, confidence_level, "HC2 sandwich", error)
+        return whole_line(estimate, confidence_level, "HC2 sandwich")
+    error = float(norm((weights * (e - estimate * w))[counts] / np.sqrt(free[counts])))
+    interval = normal_interval if reachable else whole_line
+    return interval(estimate, confidence_level, "HC2 sandwich", error)

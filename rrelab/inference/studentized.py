@@ -1,17 +1,18 @@
 """An interval for the median pairwise effect that does not assume a constant effect."""
 
 import math
+from itertools import count
 
 import numpy as np
 from scipy.special import stdtrit
 
-from rrelab._options import require_proportion
-from rrelab._progress import Progress
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._input.options import require_proportion
+from rrelab._progress import tracked
 from rrelab._types import Ints
 from rrelab.errors import warn
-from rrelab.estimators.pairwise import PairwiseDifferences
-from rrelab.inference.interval import Interval, level_in_reach, warn_if_arms_are_small
-from rrelab.inference.rank_intervals import between_differences, closed_interval
+from rrelab.inference.interval import Interval, level_in_reach, warn_if_arms_are_small, whole_line
+from rrelab.inference.rank_intervals import end_rounding
 from rrelab.trial import Trial, require_trial
 
 
@@ -32,25 +33,25 @@ def studentized_interval(trial: Trial, *, confidence_level: float = 0.95) -> Int
     method = "Brunner-Munzel inversion"
     differences = PairwiseDifferences(trial.treated, trial.control)
     if not level_in_reach(trial, confidence_level):
-        return between_differences(differences, -1, confidence_level, method)
-    if min(trial.n_treated, trial.n_control) < 2:
+        return whole_line(differences.median(), confidence_level, method)
+    if trial.design.smaller_arm < 2:
         warn("An arm of one has no variance to estimate, so the interval is the whole line.")
-        return between_differences(differences, -1, confidence_level, method)
+        return whole_line(differences.median(), confidence_level, method)
     warn_if_arms_are_small(trial, "studentized")
     mirrored = PairwiseDifferences(-trial.treated, -trial.control)
-    below, above = differences.select(differences.middle).tolist()
-    with Progress("Inverting the studentized test") as progress:
-        low = _lower_end(differences, below, confidence_level, progress)
-        high = 0.0 - _lower_end(mirrored, -above, confidence_level, progress)
-    return closed_interval(differences, (below + above) / 2, low, high, confidence_level, method)
+    below, above = differences.middle_two()
+    low = _lower_end(differences, below, confidence_level)
+    high = 0.0 - _lower_end(mirrored, -above, confidence_level)
+    rounding = end_rounding(differences, low, high)
+    return Interval((below + above) / 2, low, high, confidence_level, method, None, rounding)
 
 
-def _lower_end(
-    differences: PairwiseDifferences, middle: float, level: float, progress: Progress
-) -> float:
+def _lower_end(differences: PairwiseDifferences, middle: float, level: float) -> float:
     """Bisect for the difference at which the test stops finding the effect larger."""
     low, high = differences.neighbours(np.zeros(len(differences.first), dtype=np.int64))[1], middle
-    while low < high:
+    for _ in tracked(count(), "Inverting the studentized test"):
+        if low >= high:
+            break
         probe = (low + high) / 2
         lost = differences.count_at_most(probe if probe < high else low)
         previous, following = differences.neighbours(lost)
@@ -58,7 +59,6 @@ def _lower_end(
             low = following
         else:
             high = previous
-        progress.advance()
     return high
 
 

@@ -3,19 +3,13 @@
 import math
 from typing import Literal, TypeAlias
 
-from scipy.special import ndtri
-
-from rrelab._options import require_choice, require_positive, require_proportion
+from rrelab._engine.overlap import count_close_pairs, window_on
+from rrelab._input.options import require_choice, require_positive, require_proportion
 from rrelab.errors import UndefinedEstimateError, warn
-from rrelab.estimators.overlap import close_share, count_close_pairs, too_tied, window_width
 from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
 from rrelab.estimators.residuals import Adjustment, adjusted_responses
-from rrelab.inference.interval import (
-    Interval,
-    level_in_reach,
-    symmetric_interval,
-    warn_if_arms_are_small,
-)
+from rrelab.inference import interval
+from rrelab.inference.interval import Interval
 from rrelab.trial import Trial, require_trial
 
 Variance: TypeAlias = Literal["unit-free", "plug-in", "controls"]
@@ -75,19 +69,18 @@ def wald_interval(
     require_proportion(confidence_level=confidence_level)
     estimate, overlap = _fit(trial, adjust, variance, bandwidth, nu)
     method = f"Wald, {variance} variance"
-    if not level_in_reach(trial, confidence_level):
-        return symmetric_interval(estimate, math.inf, confidence_level, method)
+    if not interval.level_in_reach(trial, confidence_level):
+        return interval.whole_line(estimate, confidence_level, method)
     if overlap == 0:
         warn(
             "No pair falls in the window, so the interval is the whole line. "
             "Set a bandwidth in the outcome's units, or use rank_interval."
         )
-        return symmetric_interval(estimate, math.inf, confidence_level, method)
-    warn_if_arms_are_small(trial, "Wald")
+        return interval.whole_line(estimate, confidence_level, method)
+    interval.warn_if_arms_are_small(trial, "Wald")
     share = trial.n_treated / trial.n_units
     error = 1 / (overlap * math.sqrt(12 * share * (1 - share) * trial.n_units))
-    half_width = -ndtri((1 - confidence_level) / 2) * error
-    return symmetric_interval(estimate, half_width, confidence_level, method, error)
+    return interval.normal_interval(estimate, confidence_level, method, error)
 
 
 def _fit(
@@ -110,9 +103,8 @@ def _fit(
     values = adjusted_responses(trial, estimate, adjust=adjust)
     if bandwidth is None and variance != "unit-free":
         bandwidth = 1.0
-    width = window_width(values, bandwidth, nu)
-    close = close_share(values, width)
-    if not width or too_tied(values, trial.z, close):
+    width, close, too_tied = window_on(values, trial.z, bandwidth, nu)
+    if too_tied:
         message = (
             "The outcomes are too coarse or too tied for a count of close pairs to measure their "
             "density, so a Wald interval would mislead. Use rank_interval."

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rrelab._options import generator, require_choice, require_count, require_proportion
+from rrelab._input.options import generator, require_choice, require_count, require_proportion
 from rrelab._types import Seed
 from rrelab.population import Population
 from rrelab.trial import Trial

@@ -12,16 +12,18 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rrelab._options import generator, require_choice, require_count
-from rrelab._progress import Progress
+from rrelab._input.options import generator, require_choice, require_count
+from rrelab._progress import tracked
 from rrelab._types import Seed
 from rrelab.estimators import ESTIMATORS, Estimator
 from rrelab.inference.comparison import Estimators, comparison_rows, label_estimators, noted
 from rrelab.inference.interval import Interval
-from rrelab.inference.permutation import quantile_position
+from rrelab.inference.permutation import Resampling
 from rrelab.simulation.settings import ERRORS, SETTINGS, TRUE_EFFECT, Errors, draw_trial
 from rrelab.simulation.store import KEY, Store, open_store
 from rrelab.trial import Trial
+
+SAME_RESULT = 1e-7, 1e-9  # relative and absolute: searches and processors differ by less
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,9 @@ class _Plan:
         place = (setting, ERRORS.index(errors), round(share * 10**6), replication)
         drawing, shuffling = np.random.SeedSequence(self.seed, spawn_key=place).spawn(2)
         trial = draw_trial(setting, errors, n_units=self.n_units, treated_share=share, rng=drawing)
-        options = (self.interval, self.confidence_level, self.n_resamples, shuffling)
-        found = comparison_rows(trial, self.estimators, *options)
+        center = self.interval != "paper"
+        resampling = Resampling(self.n_resamples, self.confidence_level, center, shuffling)
+        found = comparison_rows(trial, list(self.estimators.values()), resampling)
         found += [noted(partial(function, trial)) for function in self.intervals.values()]
         return [
             (setting, errors, share, replication, label, one.estimate, one.low, one.high, note)
@@ -105,9 +108,8 @@ def run_study(
     intervals = dict(intervals or {})
     if chosen.keys() & intervals.keys() or not all(map(callable, intervals.values())):
         raise ValueError("intervals must map labels that no estimator has to functions of a Trial.")
-    quantile_position(n_resamples, confidence_level)
     seed = int(rng) if isinstance(rng, Integral) else int(generator(rng).integers(2**63))
-    generator(seed)
+    Resampling(n_resamples, confidence_level, False, seed).position()  # refuses before any work
     with open_store(path) as store:
         if rng is None:
             seed = (store.parameters() or {}).get("seed", seed)
@@ -140,7 +142,7 @@ def _fill(store: Store, plan: _Plan, tasks: list[tuple[Any, ...]], n_jobs: int) 
     if done:
         again = np.array([row[5:8] for row in plan.replicate(*next(iter(done)))], dtype=float)
         before = saved[["estimate", "low", "high"]][: len(again)]
-        if not np.allclose(again, before, rtol=1e-7, atol=1e-9, equal_nan=True):
+        if not np.allclose(again, before, *SAME_RESULT, equal_nan=True):
             raise ValueError(
                 "A saved replication no longer gives the same numbers, so an estimator or its "
                 "options have changed. Restore them, or give this study a path of its own."
@@ -148,10 +150,9 @@ def _fill(store: Store, plan: _Plan, tasks: list[tuple[Any, ...]], n_jobs: int) 
     waiting = [task for task in tasks if task not in done]
     # One replication per batch, so that none sits finished but unsaved in a worker.
     parallel = Parallel(n_jobs=n_jobs, batch_size=1, return_as="generator_unordered")
-    with Progress("Replications", len(waiting)) as progress:
-        for rows in parallel(delayed(plan.replicate)(*task) for task in waiting):
-            store.add(rows)
-            progress.advance()
+    finished = parallel(delayed(plan.replicate)(*task) for task in waiting)
+    for rows in tracked(finished, "Replications", len(waiting)):
+        store.add(rows)
 
 
 def summarize(results: pd.DataFrame) -> pd.DataFrame:

@@ -16,6 +16,15 @@ _TAIL_LEVELS = np.array([1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.15, 0.25, 0.4])
 # Lobatto's rule samples a cell's ends, so a jump in the density cannot hide beside one.
 _NODES = np.r_[-1, Legendre.basis(7).deriv().roots().real, 1]
 _WEIGHTS = 2 / (56 * Legendre.basis(7)(_NODES) ** 2)
+_FAR = 1e30, 1e80  # spreads from the median, at which a tail that is a power has become one
+_POWER_SLACK = 1e-9  # the rounding in a power read from two heights of the density
+_SETTLED = 1e-6  # the relative change at which a moment, or a tail's power, is believed
+# The gap left beside an edge: in spreads, at least and at most; and beside the edge's own size.
+_LEAST_GAP, _MOST_GAP, _EDGE_DIGITS = 1e-100, 1e-5, 1e-9
+# Relative errors: a cell is halved above the first, and the whole is refused above the second.
+_CELL_ERROR, _TOTAL_ERROR = 1e-11, 1e-5
+_MASS_LENIENCY = 1e-3  # the mass is only a check on the integral, so its error counts for less
+_ROUGH = 1e-4  # allowed in the mass, which omits the far tails, and in a power read off centre
 
 
 @dataclass(frozen=True)
@@ -102,7 +111,7 @@ def variance_of(law: Law) -> float:
         return float(both**power @ np.nan_to_num(law.pdf(law.median + law.spread * both)))
 
     (first, _), (second, error) = (quad(folded, 0, math.inf, args=(k,)) for k in (1, 2))
-    if not error < 1e-6 * second:
+    if not error < _SETTLED * second:
         return math.inf
     return float(law.spread**3 * (second - law.spread * first**2))
 
@@ -110,17 +119,17 @@ def variance_of(law: Law) -> float:
 def _has_heavy_tail(law: Law) -> bool:
     """Whether a tail falls no faster than |x|^-3."""
     for side in (-1, 1):
-        for far in (1e30, 1e80):
+        for far in _FAR:
             heights = law.pdf(law.median + side * law.spread * far * np.array([1, 10, 100]))
             near_power, power = -np.diff(np.log10(heights))
-            if 1 < power < 3 + 1e-9 and abs(power - near_power) < 1e-6:
+            if 1 < power < 3 + _POWER_SLACK and abs(power - near_power) < _SETTLED:
                 return True
     return False
 
 
 def squared_integral(law: Law) -> float:
     """The integral of f^2: by a power law beside each edge, and by quadrature elsewhere."""
-    gaps = np.maximum(1e-100 * law.spread, np.minimum(1e-9 * abs(law.edges), 1e-5 * law.spread))
+    gaps = np.clip(_EDGE_DIGITS * abs(law.edges), _LEAST_GAP * law.spread, _MOST_GAP * law.spread)
     steps = 16.0 ** np.arange(85)
     points = [law.knots, law.median - law.spread * steps, law.median + law.spread * steps]
     totals = np.zeros(2)  # of f and of f^2
@@ -134,7 +143,7 @@ def squared_integral(law: Law) -> float:
     low, high = knots[:-1], knots[1:]
     clear = np.all(abs((low + high)[:, None] / 2 - law.edges) > gaps, axis=1)
     mass, integral = totals + _quadrature(law, low[clear], high[clear])
-    if not (abs(mass - 1) < 1e-4 and 0 < integral < math.inf):
+    if not (abs(mass - 1) < _ROUGH and 0 < integral < math.inf):
         raise ValueError(
             "The density could not be integrated accurately. If it lies far from 0 for its width, "
             "centre it. If it has a spike, the integral of its square may be infinite."
@@ -149,7 +158,7 @@ def _beside_edge(law: Law, edge: float, gap: float) -> Floats:
     if not (height > 0 and next_height > 0):
         return np.zeros(2)
     power = np.log(height / next_height) / np.log(twice / width)
-    if power > 0.5 - (1e-4 if edge else 1e-9):
+    if power > 0.5 - (_ROUGH if edge else _POWER_SLACK):
         raise ValueError(
             f"The squared density is not integrable: near one point the density grows like "
             f"1/distance^{power:.3g}, and the power must be below 0.5. The rank estimator's "
@@ -163,13 +172,13 @@ def _quadrature(law: Law, low: Floats, high: Floats) -> Floats:
     cells = _measure(law, low, high)
     for _ in range(80):
         low, high, values, errors = cells[0], cells[1], cells[2:4], cells[4:]
-        errors = (errors / values.sum(axis=1, keepdims=True) * [[1e-3], [1]]).max(axis=0)
-        rough = errors > 1e-11
+        errors = (errors / values.sum(axis=1, keepdims=True) * [[_MASS_LENIENCY], [1]]).max(axis=0)
+        rough = errors > _CELL_ERROR
         if not rough.any() or len(low) > 5000:
             break
         low, middle, high = low[rough], (low + high)[rough] / 2, high[rough]
         cells = np.c_[cells[:, ~rough], _measure(law, np.r_[low, middle], np.r_[middle, high])]
-    return np.asarray(values.sum(axis=1) if errors.sum() < 1e-5 else [np.nan, np.nan])
+    return np.asarray(values.sum(axis=1) if errors.sum() < _TOTAL_ERROR else [np.nan, np.nan])
 
 
 def _measure(law: Law, low: Floats, high: Floats) -> Floats:

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import norm
 
-from rrelab._columns import read_values
-from rrelab._options import require_number, require_positive
-from rrelab._types import EPSILON
+from rrelab._engine.fits import least_squares_residuals
+from rrelab._input.columns import read_values
+from rrelab._input.options import require_number, require_positive
+from rrelab._tolerances import FIT_ROUNDING
 from rrelab.estimators.ranks import ranks
-from rrelab.estimators.residuals import least_squares_residuals, norm
 from rrelab.population import Population, require_population
 from rrelab.theory._laws import squared_integral, standard_law
+
+_FAR_APART = 1e6  # spreads: groups no longer overlap, and more would cost the quadrature its digits
 
 
 def adjustment_efficiency(*, residual_overlap: float, outcome_overlap: float) -> float:
@@ -42,8 +45,7 @@ def two_group_efficiency(distribution: Any, beta: float) -> float:
     """
     require_number(beta=beta)
     with standard_law(distribution) as law:
-        # Groups further apart no longer overlap, and would cost the quadrature its digits.
-        apart = min(2 * abs(float(beta)) / law.scale, 1e6 * law.spread)
+        apart = min(2 * abs(float(beta)) / law.scale, _FAR_APART * law.spread)
         mixture = replace(
             law,
             pdf=lambda t: (law.pdf(t) + law.pdf(t - apart)) / 2,
@@ -97,7 +99,7 @@ def independence_gap(population: Population) -> float:
         raise ValueError("This population has no covariates. Give them as Population(a, b, x).")
     b, n_units = population.b, population.n_units
     residuals = least_squares_residuals(b, population._covariates.basis)
-    rounding = 16 * EPSILON * (np.abs(b).max() + norm(b - b.mean()))
+    rounding = FIT_ROUNDING * (np.abs(b).max() + norm(b - b.mean()))
     rows, columns = (
         ranks(part, ties="up", tolerance=rounding).astype(np.int64)
         for part in (residuals, b - residuals)

@@ -5,15 +5,18 @@ from itertools import combinations, product
 
 import numpy as np
 
-from rrelab._options import require_count, require_flag, require_proportion
+from rrelab._input.options import require_flag, require_proportion
 from rrelab._types import Floats
+from rrelab.design import CompleteLottery
 from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators.quantiles import Measure
+from rrelab.estimators.quantiles import Measure, require_measure
 from rrelab.trial import Trial, require_trial
 
 MOST_UNITS = 500
 MOST_UNITS_EXHAUSTIVE = 10
 _CELLS = 1_000_000
+_REACHES = 1e5, 1e10  # in units of the data's size: both far outside it, and far from each other
+_STILL = 1e-3  # an estimate that moves less, in those units, has felt only the far one's rounding
 
 
 def breakdown_count(n_units: int, n_treated: int) -> int:
@@ -24,9 +27,7 @@ def breakdown_count(n_units: int, n_treated: int) -> int:
     >>> breakdown_count(n_units=10, n_treated=5)
     3
     """
-    require_count(2, n_units=n_units)
-    require_count(1, n_units - 1, n_treated=n_treated)
-    return (int(min(n_treated, n_units - n_treated)) + 1) // 2
+    return (CompleteLottery(n_units, n_treated).smaller_arm + 1) // 2
 
 
 def asymptotic_breakdown(treated_share: float) -> float:
@@ -52,8 +53,7 @@ def quantile_breakdown(measure: Measure, treated_share: float) -> float:
     >>> quantile_breakdown(Measure(atoms={0.25: 0.5, 0.75: 0.5}), treated_share=0.5)
     0.125
     """
-    if not isinstance(measure, Measure):
-        raise TypeError("measure must be a Measure, e.g. Measure(atoms={0.5: 1}) for the median.")
+    require_measure(measure)
     require_proportion(treated_share=treated_share)
     margins = [min(position, 1 - position) for position, mass in measure.atoms.items() if mass]
     if measure.cumulative is not None:
@@ -108,11 +108,11 @@ def search_breakdown(
         try:
             near, far = (
                 abs(estimator(trial.with_outcomes(trial.y + reach * signs * steps)) - clean)
-                for reach in (1e5, 1e10)
+                for reach in _REACHES
             )
         except UndefinedEstimateError:
             return False
-        return bool(far > 10 * near + 1e-3 * size or np.isinf(far))
+        return bool(far > 10 * near + _STILL * size or np.isinf(far))
 
     attacks = _every_attack if exhaustive else _attacks_by_arm
     counts = range(1, trial.n_units + 1)

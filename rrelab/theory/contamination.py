@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from rrelab._options import require_choice, require_count, require_number, require_proportion
-from rrelab._types import EPSILON
-from rrelab.estimators.pairwise import PairwiseDifferences
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._input.options import require_choice, require_count, require_number, require_proportion
+from rrelab._tolerances import ROUNDING
 from rrelab.trial import Trial, require_trial
 
 
@@ -22,7 +22,7 @@ def contamination_budget(n_units: int, epsilon: float) -> int:
     """
     require_count(1, 10**12, n_units=n_units)
     require_proportion(epsilon=epsilon)
-    return min(math.floor(n_units * float(epsilon) * (1 + 2 * EPSILON)), int(n_units) - 1)
+    return min(math.floor(n_units * float(epsilon) * (1 + ROUNDING)), int(n_units) - 1)
 
 
 def worst_case_alteration(

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from rrelab._options import require_choice, require_count, require_positive
-from rrelab.estimators.pairwise import PairwiseDifferences
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._input.options import require_choice, require_count, require_positive
 from rrelab.population import Population, require_population
 
 

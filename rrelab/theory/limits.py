@@ -3,11 +3,13 @@
 import math
 
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
-from rrelab._columns import read_values
-from rrelab._options import require_flag, require_number, require_positive, require_proportion
-from rrelab.estimators.overlap import count_close_pairs
+from rrelab._engine.laws import normal_quantile
+from rrelab._engine.overlap import count_close_pairs
+from rrelab._input.columns import read_values
+from rrelab._input.options import require_flag, require_number, require_positive, require_proportion
+from rrelab._tolerances import TINY
 
 
 def close_pair_rate(
@@ -35,14 +37,17 @@ def close_pair_rate(
     """
     numbers = read_values(values)
     require_number(h=h)
-    require_proportion(nu=nu)
     require_flag(self_pairs=self_pairs)
-    n_units = len(numbers)
-    width = float(h) / math.pow(n_units, nu)
-    if abs(width) < 1e-300:
-        raise ValueError(f"h={h} leaves the window no width. Use about the spread of the values.")
+    n_units, width = len(numbers), window_width(len(numbers), h, nu)
     dropped = n_units if width > 0 and not self_pairs else 0
     return abs(count_close_pairs(numbers, width) - dropped) / n_units**2 / abs(width)
+
+
+def window_width(n_units: int, h: float, nu: float) -> float:
+    require_proportion(nu=nu)
+    if abs(width := float(h) / math.pow(n_units, nu)) < TINY:
+        raise ValueError(f"h={h} leaves the window no width. Use about the spread of the values.")
+    return width
 
 
 def local_shift(h: float, overlap: float, treated_share: float) -> float:
@@ -69,9 +74,13 @@ def local_power(h: float, overlap: float, treated_share: float, *, alpha: float 
     """
     require_proportion(alpha=alpha)
     shift = local_shift(h, overlap, treated_share)
-    distance = shift / math.sqrt(treated_share * (1 - treated_share)) * math.sqrt(12)
-    lower_point = ndtri(alpha / 2)
-    return float(ndtr(lower_point - distance) + ndtr(lower_point + distance))
+    spread = math.sqrt(treated_share * (1 - treated_share)) / math.sqrt(12)
+    return two_sided_power(shift / spread, alpha)
+
+
+def two_sided_power(shift: float, alpha: float) -> float:
+    """The power of a normal test against an effect of ``shift`` standard errors."""
+    return float(ndtr(shift - normal_quantile(alpha)) + ndtr(-shift - normal_quantile(alpha)))
 
 
 def asymptotic_variance(overlap: float, treated_share: float) -> float:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._columns import read_values
-from rrelab._options import require_count, require_number
-from rrelab._types import Floats, Ints
+from rrelab._input.columns import read_ranks, read_units
+from rrelab._input.options import require_count, require_number
+from rrelab._types import Ints
+from rrelab.design import CompleteLottery
 
 
 class NullMoments(NamedTuple):
@@ -39,10 +40,8 @@ def rank_sum_moments(ranks: ArrayLike, n_treated: int) -> NullMoments:
     >>> rank_sum_moments([1, 2, 3, 4, 5, 6], 3)
     NullMoments(mean=10.5, variance=5.25)
     """
-    q = _read_ranks(ranks)
-    require_count(1, len(q) - 1, n_treated=n_treated)
-    m, n = int(n_treated), len(q) - int(n_treated)
-    return NullMoments(m * float(q.mean()), m * n * float(q.var()) / (m + n - 1))
+    q = read_ranks(ranks)
+    return NullMoments(*CompleteLottery(len(q), n_treated).moments(q))
 
 
 def rank_sum_z_score(statistic: float, ranks: ArrayLike, n_treated: int) -> float:
@@ -69,7 +68,7 @@ def rank_dominance(ranks: ArrayLike) -> float:
     >>> rank_dominance([1, 2, 3, 4])
     0.45
     """
-    q = _read_ranks(ranks)
+    q = read_ranks(ranks)
     squares = (q - q.mean()) ** 2
     _require_spread(squares.sum())
     return float(squares.max() / squares.sum())
@@ -84,7 +83,7 @@ def tie_blocks(values: ArrayLike) -> TieBlocks:
     >>> blocks.sizes, blocks.largest_share, blocks.scaled_pairs, blocks.variance_factor
     (array([1, 2, 1]), 0.5, 0.25, 0.9)
     """
-    sizes = np.unique(_read_units(values, "values"), return_counts=True)[1]
+    sizes = np.unique(read_units(values), return_counts=True)[1]
     c, n_units = sizes.astype(float), float(sizes.sum())  # whole-number cubes would overflow
     return TieBlocks(
         sizes,
@@ -105,23 +104,6 @@ def up_rank_gap(values: ArrayLike, n_treated: int) -> float:
     c = tie_blocks(values).sizes
     require_count(1, int(c.sum()) - 1, n_treated=n_treated)
     return float(n_treated / c.sum() * (c * (c - 1) / 2).sum())
-
-
-def _read_units(values: ArrayLike, name: str) -> Floats:
-    numbers = read_values(values, name)
-    if len(numbers) < 2:
-        raise ValueError(f"{name} holds one number. Pass one for each unit of both arms.")
-    return numbers
-
-
-def _read_ranks(ranks: ArrayLike) -> Floats:
-    q = _read_units(ranks, "ranks")
-    if (2 * q % 1).any() or q.min() < 1 or q.max() > len(q):
-        raise ValueError(
-            f"ranks must be whole or half numbers from 1 to N, here {len(q):,}. "
-            "Make them with ranks(), from the units of both arms."
-        )
-    return q
 
 
 def _require_spread(spread: float) -> None:

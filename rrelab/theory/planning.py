@@ -1,32 +1,27 @@
 """Planning a trial from a pilot: efficiency, power and sample size under a constant effect."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike
+from scipy.linalg import norm
 from scipy.optimize import brentq
-from scipy.special import ndtr, ndtri
 
-from rrelab._columns import read_values
-from rrelab._options import (
-    generator,
-    require_count,
-    require_number,
-    require_positive,
-    require_proportion,
-)
-from rrelab._progress import Progress
+from rrelab._engine.fits import centred_basis, least_squares_residuals
+from rrelab._engine.overlap import window_on
+from rrelab._input import options
+from rrelab._input.columns import read_values
+from rrelab._progress import tracked
+from rrelab._tolerances import NEGLIGIBLE
 from rrelab._types import Floats, Seed
-from rrelab.errors import UndefinedEstimateError, collected_warnings, warn
-from rrelab.estimators import NEED_COVARIATES, Estimator, evaluate, name_of, resolve, unwrap
-from rrelab.estimators.athey import FROM_ARMS
-from rrelab.estimators.overlap import close_share, too_tied, window_width
-from rrelab.estimators.quantiles import difference_in_means, difference_in_medians
-from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
-from rrelab.estimators.regression import NUISANCE
-from rrelab.estimators.residuals import adjusted_responses, covariates_of, norm
+from rrelab.design import CompleteLottery
+from rrelab.errors import UndefinedEstimateError, warn
+from rrelab.estimators import Estimator, estimates_under, evaluate, name_of, resolve
+from rrelab.estimators.capabilities import capabilities_of
+from rrelab.estimators.residuals import adjusted_responses, covariates_of
+from rrelab.theory.limits import two_sided_power
 from rrelab.trial import Trial
 
 FEWEST_UNITS = 10
@@ -56,7 +51,7 @@ class Plan:
     """How s was found."""
 
     def __post_init__(self) -> None:
-        require_positive(effective_sd=self.effective_sd, outcome_sd=self.outcome_sd)
+        options.require_positive(effective_sd=self.effective_sd, outcome_sd=self.outcome_sd)
 
     @property
     def efficiency(self) -> float:
@@ -68,22 +63,22 @@ class Plan:
         self, *, effect: float, n_units: int, treated_share: float = 0.5, alpha: float = 0.05
     ) -> float:
         """The chance that a trial of ``n_units``, both arms together, rejects no effect."""
-        require_number(effect=effect)
-        require_count(2, MOST_UNITS, n_units=n_units)
-        require_proportion(treated_share=treated_share, alpha=alpha)
+        options.require_number(effect=effect)
+        options.require_count(2, MOST_UNITS, n_units=n_units)
+        options.require_proportion(treated_share=treated_share, alpha=alpha)
         _warn_if_small(n_units, treated_share)
         information = n_units * treated_share * (1 - treated_share)
-        return _power(float(effect) / self.effective_sd * math.sqrt(information), alpha)
+        return two_sided_power(float(effect) / self.effective_sd * math.sqrt(information), alpha)
 
     def sample_size(
         self, *, effect: float, power: float = 0.8, treated_share: float = 0.5, alpha: float = 0.05
     ) -> int:
         """The fewest units, both arms together, that reach ``power``."""
-        require_number(effect=effect)
-        require_proportion(power=power, treated_share=treated_share, alpha=alpha)
-        if power <= max(alpha, _power(0, alpha)):
+        options.require_number(effect=effect)
+        options.require_proportion(power=power, treated_share=treated_share, alpha=alpha)
+        if power <= max(alpha, two_sided_power(0, alpha)):
             raise ValueError(f"power must be above alpha={alpha}, which any trial has. Try 0.8.")
-        shift = brentq(lambda shift: _power(shift, alpha) - power, 0, 50)
+        shift = brentq(lambda shift: two_sided_power(shift, alpha) - power, 0, 50)
         ratio = shift * self.effective_sd / float(effect) if effect else math.inf
         needed = ratio * ratio / (treated_share * (1 - treated_share))
         if needed > MOST_UNITS:
@@ -125,11 +120,11 @@ def plan_from_pilot(
     >>> round(plan_from_pilot(np.random.default_rng(0).logistic(size=50_000)).efficiency, 1)
     1.1
     """
-    estimator, random = resolve(estimator), generator(rng)
-    require_count(20, 10_000_000, n_resamples=n_resamples)
-    function, options = unwrap(estimator)
+    estimator, random = resolve(estimator), options.generator(rng)
+    options.require_count(20, 10_000_000, n_resamples=n_resamples)
+    can = capabilities_of(estimator)
     trial = pilot if isinstance(pilot, Trial) else _as_one_group(read_values(pilot, "pilot"))
-    if function in NEED_COVARIATES:
+    if can.needs_covariates:
         covariates_of(trial)
     if trial.n_units < FEWEST_UNITS:
         raise ValueError(f"A pilot needs at least {FEWEST_UNITS} units, not {trial.n_units}.")
@@ -139,31 +134,28 @@ def plan_from_pilot(
             f"A sample size from a pilot of {trial.n_units} can be out by a factor of two. "
             "Add outcomes from earlier studies, or plan for a larger spread."
         )
-    if function is difference_in_means:
-        return Plan(outcome_sd, outcome_sd, "variance")
-    if function in NUISANCE:
+    if can.regressors:
+        if not can.needs_covariates:
+            return Plan(outcome_sd, outcome_sd, "variance")
         evaluate(estimator, trial)  # refuses covariates that determine the treatment
-        nuisance = NUISANCE[function](trial, **options)
-        return Plan(_residual_sd(trial, nuisance), outcome_sd, "residual variance")
+        regressors = can.regressors(trial, **can.options)
+        return Plan(_residual_sd(trial, regressors), outcome_sd, "residual variance")
 
     effect = evaluate(estimator, trial) if trial.n_treated else 0.0
-    adjust = options.get("adjust", "ols") if function is rosenbaum_adjusted else None
+    adjust = can.options.get("adjust") if can.interval == "rank" else None
     values = adjusted_responses(trial, effect, adjust=adjust)
-    width = window_width(values, None, 1 / 3)
-    close = close_share(values, width)
-    by_ranks = function in (rosenbaum, rosenbaum_adjusted)
-    if not close or too_tied(values, trial.z, close):
+    width, close, too_tied = window_on(values, trial.z, None, 1 / 3)
+    if too_tied or not close:
         message = (
             f"The pilot is too tied or too coarse to show the precision of {name_of(estimator)}. "
             "If the ties come from rounding, add uniform noise one rounding step wide. If not, "
             "plan for the difference in means, or simulate the test on draws from the pilot."
         )
-        if by_ranks or function is difference_in_medians or function in FROM_ARMS:
+        if can.needs_density:
             raise UndefinedEstimateError(message)
         warn(message)
-    if not by_ranks:
-        null = Trial._trusted(values, trial.z, trial._covariates)
-        spread = _rerandomized_sd(null, estimator, n_resamples, random)
+    if can.interval != "rank":
+        spread = _rerandomized_sd(trial._replace(y=values), estimator, n_resamples, random)
         return Plan(spread, outcome_sd, f"{n_resamples:,} re-randomizations")
     spread = 2 * width / close / math.sqrt(12)
     if adjust is not None:
@@ -176,52 +168,34 @@ def plan_from_pilot(
 
 def _as_one_group(outcomes: Floats) -> Trial:
     """A trial without treated units, which must not reach an estimator."""
-    return Trial._trusted(outcomes, np.zeros(len(outcomes), dtype=bool), None)
+    return Trial._unchecked(y=outcomes, z=np.zeros(len(outcomes), dtype=bool))
 
 
-def _residual_sd(trial: Trial, nuisance: Floats) -> float:
-    """The residual standard deviation, given an intercept, the arm and ``nuisance``."""
-    columns = np.column_stack([trial.y - trial.y[0], nuisance])
-    arms = [arm for arm in (trial.z, ~trial.z) if arm.any()]
-    for arm in arms:
-        columns[arm] -= columns[arm].mean(axis=0)
-    residuals = columns[:, 0]
-    if nuisance.size:
-        residuals = residuals - columns[:, 1:] @ np.linalg.lstsq(columns[:, 1:], residuals)[0]
-    freedom = trial.n_units - len(arms) - nuisance.shape[1]
-    if freedom < 1 or norm(residuals) <= 1e-13 * norm(trial.y - trial.y[0]):
+def _residual_sd(trial: Trial, regressors: Floats) -> float:
+    """The residual standard deviation, given an intercept, the arm and ``regressors``."""
+    y, basis = trial.y - trial.y[0], centred_basis(np.column_stack([trial.z, regressors]))
+    length, freedom = norm(least_squares_residuals(y, basis)), len(y) - 1 - basis.shape[1]
+    if freedom < 1 or length <= NEGLIGIBLE * norm(y):
         raise UndefinedEstimateError(
             "The pilot's outcomes are constant, or fitted exactly by arm and covariates, so they "
             "show no noise to plan for. Use more units or fewer covariates."
         )
-    return norm(residuals) / math.sqrt(freedom)
+    return float(length) / math.sqrt(freedom)
 
 
-def _rerandomized_sd(
-    null: Trial, estimator: Estimator, count: int, random: np.random.Generator
-) -> float:
-    size, half = null.n_units, null.n_units // 2
-    estimates = []
-    with collected_warnings(), Progress("Re-randomizing", count) as progress:
-        for _ in range(count):
-            trial = Trial._trusted(null.y, random.permutation(size) < half, null._covariates)
-            with suppress(UndefinedEstimateError):
-                estimates.append(evaluate(estimator, trial))
-            progress.advance()
-    if len(estimates) < 0.95 * count or not any(estimates):
+def _rerandomized_sd(null: Trial, estimator: Estimator, count: int, random: Generator) -> float:
+    halving = CompleteLottery(null.n_units, null.n_units // 2)
+    tickets = (random.permutation(null.n_units) for _ in tracked(range(count), "Re-randomizing"))
+    estimates = estimates_under(map(halving.assign, tickets), estimator, null)
+    estimates = estimates[np.isfinite(estimates)]
+    if len(estimates) < 0.95 * count or not estimates.any():
         raise UndefinedEstimateError(
             f"{name_of(estimator)} is often undefined, or always 0, on halves of this pilot. "
             "Use a larger pilot or another estimator."
         )
     if len(estimates) < count:
         warn(f"Left out {count - len(estimates):,} of {count:,} halvings that gave no estimate.")
-    return norm(np.array(estimates)) * math.sqrt(half * (size - half) / size / len(estimates))
-
-
-def _power(shift: float, alpha: float) -> float:
-    """For an effect of ``shift`` standard errors."""
-    lower = ndtri(alpha / 2)
-    return float(ndtr(lower + shift) + ndtr(lower - shift))
+    return float(norm(estimates)) * math.sqrt(halving.n_pairs / null.n_units / len(estimates))
 
 
 def _warn_if_small(n_units: int, treated_share: float) -> None:

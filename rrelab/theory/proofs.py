@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from rrelab._columns import read_values
-from rrelab._options import require_number, require_positive, require_proportion
-from rrelab._progress import Progress
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._input.columns import read_values
+from rrelab._input.options import require_number, require_positive
 from rrelab._types import Bools, Floats
-from rrelab.estimators.pairwise import PairwiseDifferences
-from rrelab.estimators.residuals import Adjustment, adjusted_responses, require_adjustment
-from rrelab.estimators.staircase import Staircase
+from rrelab.estimators.ranks import mean_crossings, staircase_of
+from rrelab.estimators.residuals import Adjustment, adjusted_responses
+from rrelab.theory.limits import window_width
 from rrelab.trial import Trial, require_trial
 
 MOST_MOLLIFIED = 2_000
@@ -74,11 +74,8 @@ def crossing_points(trial: Trial, *, adjust: Adjustment | None = None) -> Crossi
     """
     require_trial(trial)
     if adjust is None:
-        differences = PairwiseDifferences(trial.treated, trial.control)
-        return CrossingPoints(*differences.select(differences.middle).tolist())
-    require_adjustment(adjust)
-    with Progress("Inverting the rank test") as progress:
-        return CrossingPoints(*Staircase(trial, adjust, progress).mean_crossings())
+        return CrossingPoints(*PairwiseDifferences(trial.treated, trial.control).middle_two())
+    return CrossingPoints(*mean_crossings(trial, staircase_of(trial, adjust)))
 
 
 def crossing_spread(spread: float, slope: float) -> float:
@@ -122,15 +119,12 @@ def mollified_pair_rate(
     """
     numbers = read_values(values)
     require_positive(h=h)
-    require_proportion(nu=nu)
     if not 2 <= len(numbers) <= MOST_MOLLIFIED:
         raise ValueError(
             f"Smoothing forms every pair, so it takes 2 to {MOST_MOLLIFIED:,} values, not "
             f"{len(numbers):,}. close_pair_rate counts the pairs of any number."
         )
-    width = float(h) / len(numbers) ** float(nu)
-    if width < 1e-300:
-        raise ValueError(f"h={h} leaves the window no width. Use about the spread of the values.")
+    width = window_width(len(numbers), h, nu)
     blur = width / math.log(len(numbers)) if sigma is None else sigma
     require_positive(sigma=blur)
     gaps = numbers[:, None] - numbers

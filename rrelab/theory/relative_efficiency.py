@@ -3,7 +3,7 @@
 import math
 from typing import Any, Literal
 
-from rrelab._options import require_choice, require_positive, require_proportion
+from rrelab._input.options import require_choice, require_positive, require_proportion
 from rrelab.theory._laws import squared_integral, standard_law, variance_of
 
 EFFICIENCY_BOUND = 108 / 125

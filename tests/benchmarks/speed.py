@@ -8,8 +8,6 @@ from scipy import optimize, stats
 
 import rrelab as rr
 
-R_SECONDS_PER_PERMUTATION = 0.110  # the authors' R code, all ten estimators: stated, not rerun
-
 
 def seconds(work, repeats=3):
     times = []
@@ -45,6 +43,11 @@ def beside_mannwhitneyu(n_covariates):
     return ours, seconds(lambda: stats.mannwhitneyu(treated, control))
 
 
+def beside_untied(n_covariates):
+    tied, untied = (large_trial(200_000, n_covariates, share) for share in (0.9, 0.0))
+    return [seconds(lambda t=t: rr.rank_interval(t, adjust="huber")) for t in (tied, untied)]
+
+
 def beside_permutation_test(trial):
     def all_pairs_median(a, b):
         return np.median(np.subtract.outer(a, b))
@@ -72,7 +75,9 @@ def beside_root_finding(trial):
 
 
 def report(work, ours, theirs):
-    ratio = f"{theirs / ours:.1f}x faster" if ours < theirs else f"{ours / theirs:.1f}x its time"
+    ratio = (
+        f"{theirs / ours:.0f}x faster" if 10 * ours < theirs else f"{ours / theirs:.2f}x its time"
+    )
     print(f"{work:<52}{1e3 * ours:>10.4g} ms{1e3 * theirs:>10.4g} ms   {ratio}", flush=True)
 
 
@@ -80,12 +85,14 @@ def main():
     print(f"{'':<52}{'rrelab':>13}{'peer':>13}")
     report("rank_interval, N = 10^6", *beside_mannwhitneyu(0))
     report("the same, 10 covariates", *beside_mannwhitneyu(10))
+    report("Huber, N = 200,000, 90% tied, 10 covariates", *beside_untied(10))
+    report("the same, 2 covariates", *beside_untied(2))
     trial = rr.simulation.draw_trial(1, "normal", rng=0)
     report("permutation_interval, rosenbaum, per permutation", *beside_permutation_test(trial))
     report("the same, rosenbaum_adjusted", *beside_root_finding(trial))
     for interval in ("paper", "recommended"):
         ours = seconds(lambda i=interval: rr.compare(trial, interval=i, rng=0)) / 999
-        report(f"compare, {interval}, per permutation", ours, R_SECONDS_PER_PERMUTATION)
+        print(f"{f'compare, {interval}, per permutation':<52}{1e3 * ours:>10.4g} ms", flush=True)
 
     print("\nGrowth of rank_interval (N log N allows 11.7 times the time)")
     for tied in (0.0, 0.9):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from rrelab.estimators.density import fit_log_density
+from rrelab._engine.density import fit_log_density
 
 
 @given(seeds, st.sampled_from(["normal", "cauchy", "decimal", "zeros"]), st.integers(100, 700))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rrelab as rr
-from rrelab.estimators.pairwise import PairwiseDifferences
+from rrelab._engine.pairwise import PairwiseDifferences
 
 
 @settings(max_examples=300)

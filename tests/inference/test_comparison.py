@@ -5,8 +5,7 @@ from definitions import arms, trials
 from hypothesis import given, settings
 
 import rrelab as rr
-from rrelab.inference import comparison
-from rrelab.inference.large_sample import large_sample_interval
+from rrelab.estimators.capabilities import capabilities_of
 
 NSW = rr.datasets.load_nsw()
 
@@ -67,10 +66,10 @@ def test_the_sandwich_matches_statsmodels(trial):
         assert (found.low, found.high) == pytest.approx(fit.conf_int()[1])
 
 
-def test_a_trial_too_large_to_permute_says_what_it_got_instead(monkeypatch):
-    monkeypatch.setattr(comparison, "MOST_PERMUTED_ADAPTIVE", 100)
-    table = rr.compare(NSW, estimators=["athey_eif", "trimmed_difference"], rng=0)
-    assert "large-sample standard error" in table.note["athey_eif"]
+def test_a_trial_too_large_to_permute_says_what_it_got_instead():
+    trial = rr.simulation.draw_trial(1, "t3", n_units=20_001, rng=0)
+    table = rr.compare(trial, estimators=["athey_eif", "trimmed_difference"], n_resamples=19, rng=0)
+    assert "above 20,000 units, so the large-sample standard error" in table.note["athey_eif"]
     assert table.note["trimmed_difference"] == ""
 
 
@@ -82,8 +81,9 @@ def test_large_sample_errors_match_the_spread_over_assignments(name, law):
     population, estimator, count = rr.Population(b + 1, b), rr.ESTIMATORS[name], 200
     draws = [population.randomize(7_000, rng) for _ in range(count)]
     estimates = [estimator(trial) for trial in draws]
+    options = capabilities_of(estimator).options
     errors = [
-        large_sample_interval(trial, estimator, estimate, 0.95).standard_error
+        capabilities_of(estimator).standard_error(trial, estimate, **options)
         for trial, estimate in zip(draws[:10], estimates, strict=False)
     ]
     assert np.mean(errors) == pytest.approx(np.std(estimates), rel=4 / np.sqrt(2 * count))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rrelab as rr
-from rrelab.inference import shuffles
+from rrelab._engine import shuffles
 
 pytestmark = pytest.mark.filterwarnings("ignore::rrelab.RrelabWarning")
 ROUTES = {**rr.ESTIMATORS, "trimmed_25": partial(rr.trimmed_difference, proportion=0.25)}

@@ -11,7 +11,7 @@ from definitions import SHAPES, arms, exact_staircase, first_and_last
 from scipy import integrate, stats
 
 import rrelab as rr
-from rrelab.inference.null_law import choose_method, critical_count
+from rrelab.design import CompleteLottery
 
 SOURCE = (Path(rr.__file__).parent / "teaching" / "labs" / "statistics.js").read_text("utf-8")
 EXPORTS = re.findall(r"^export \w+ (\w+)", SOURCE, flags=re.M)
@@ -96,7 +96,8 @@ def test_ties_narrow_the_large_sample_interval_as_in_the_package(js):
     rng = np.random.default_rng(1)
     treated, control = np.r_[np.zeros(150), rng.normal(size=10)], rng.normal(size=140)
     interval = rr.rank_interval(arms(treated, control))
-    assert js("criticalCount", treated, control, 0.95) > critical_count(160, 140, 0.05, "normal")
+    tie_free = CompleteLottery(300, 160).critical_count(0.05, "asymptotic")
+    assert js("criticalCount", treated, control, 0.95) > tie_free
     assert js("rankInterval", treated, control) == {"low": interval.low, "high": interval.high}
 
 
@@ -109,7 +110,10 @@ def test_the_critical_count_is_the_packages_at_every_small_size(page):
         })""",
         sizes,
     )
-    assert found == [critical_count(m, n, 0.05, choose_method("auto", m + n, m)) for m, n in sizes]
+    designs = [CompleteLottery(m + n, m) for m, n in sizes]
+    assert found == [
+        design.critical_count(0.05, design.choose_method("auto")) for design in designs
+    ]
 
 
 @pytest.mark.parametrize("shape", ["normal", "decimal", "coarse"])

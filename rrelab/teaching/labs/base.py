@@ -9,8 +9,8 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab._columns import read_values
-from rrelab._options import generator, require_number, require_proportion
+from rrelab._input.columns import read_values
+from rrelab._input.options import generator, require_number, require_proportion
 from rrelab._types import Seed
 from rrelab.teaching.labs.scripts import joined, source
 from rrelab.teaching.output import as_html, is_static, picture_html, require_text

@@ -7,7 +7,7 @@ import traitlets
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from rrelab._options import require_flag
+from rrelab._input.options import require_flag
 from rrelab.teaching.labs.base import Lab, Numbers, Proposal
 from rrelab.teaching.plots import COLORS, figure
 

@@ -5,7 +5,7 @@ import traitlets
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from rrelab._options import require_count, require_positive
+from rrelab._input.options import require_count, require_positive
 from rrelab._types import Seed
 from rrelab.population import Population, require_population
 from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words, seed_from

@@ -7,8 +7,8 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab._options import require_count
-from rrelab._types import Seed
+from rrelab._input.options import require_count
+from rrelab._types import Bools, Seed
 from rrelab.estimators.ranks import ranks
 from rrelab.inference.null_law import rank_sum_law
 from rrelab.population import Population, require_population
@@ -132,14 +132,14 @@ class Lottery(Lab):
             raise ValueError('No lottery has been drawn yet. Press "Draw one", or set n_draws.')
         return self.trials[-1]
 
-    def _assignments(self) -> Iterator[list[bool]]:
+    def _assignments(self) -> Iterator[Bools]:
         """The browser's lotteries, as ``drawAssignment`` in statistics.js draws them."""
         uniforms = _uniforms(self._seed)
         while True:
             z: list[bool] = []
             for remaining in range(len(self.b), 0, -1):
                 z.append(next(uniforms) * remaining < self.n_treated - sum(z))
-            yield z
+            yield np.array(z)
 
     def _poster(self) -> tuple[Figure, str]:
         q, n_draws = ranks(self.b), self.n_draws or 100

@@ -6,8 +6,7 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from rrelab._covariates import centred_basis
-from rrelab.estimators.residuals import least_squares_residuals
+from rrelab._engine.fits import centred_basis, least_squares_residuals
 from rrelab.teaching.labs.base import Lab, Number, Numbers, Proposal, Words
 from rrelab.teaching.labs.units import require_one_each, require_size
 from rrelab.teaching.plots import figure, style_of

@@ -10,20 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rrelab._options import LARGEST_VALUE, suggestion
+from rrelab._input.options import LARGEST_VALUE, listing
 from rrelab._types import Bools, Floats
 
 _CONTROL_WORDS = {"control", "controls", "placebo", "ctrl", "untreated"}
 _NOT_A_TREATMENT = {"0", "no", "none", "n/a", "na", "nan", "missing", ".", "-", "?"}
 _KNOWN_PAIRS = [("1", "0"), ("yes", "no"), ("y", "n")]
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-
-
-def listing(items: Iterable[object], most: int = 6) -> str:
-    """The first few items, quoted as the user would type them."""
-    plain = [item.item() if isinstance(item, np.generic) else item for item in items]
-    more = f" and {len(plain) - most:,} more" if len(plain) > most else ""
-    return ", ".join(map(repr, plain[:most])) + more
 
 
 def as_column(values: Any, name: object) -> pd.Series:
@@ -54,26 +47,6 @@ def as_column(values: Any, name: object) -> pd.Series:
     return column.mask(column.isin(blank)) if blank else column
 
 
-def require_aligned(given: Mapping[str, Any], columns: list[pd.Series]) -> pd.Index:
-    """The rows' labels, once every input is known to describe the same rows."""
-    for column in columns[1:]:
-        if len(column) != len(columns[0]):
-            raise ValueError(
-                f"Column {columns[0].name!r} has {len(columns[0]):,} rows and {column.name!r} has "
-                f"{len(column):,}. Their lengths must agree: give every unit one row."
-            )
-    if isinstance(given["x"], Mapping):
-        given = {**given, **{f"x[{name!r}]": column for name, column in given["x"].items()}}
-    indexed = [(k, v.index) for k, v in given.items() if isinstance(v, pd.Series | pd.DataFrame)]
-    for name, index in indexed[1:]:
-        if not index.equals(indexed[0][1]):
-            raise ValueError(
-                f"{indexed[0][0]} and {name} have different indexes, so their rows may not line "
-                "up. Take them from one frame, or pass .to_numpy() to pair them by position."
-            )
-    return indexed[0][1] if indexed else columns[0].index
-
-
 def is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal | np.bool_)
 
@@ -92,7 +65,7 @@ def read_numbers(column: pd.Series) -> Floats:
             if not (is_number(value) or _PLAIN_NUMBER.fullmatch(str(value).strip())):
                 raise text_in_numbers(name, value, row)
         # A Python integer can be too large for a float; it is then refused below, as infinite.
-        column = column.map(lambda v: np.inf if isinstance(v, int) and abs(v) > 1e300 else v)
+        column = column.map(lambda v: np.inf if type(v) is int and abs(v) > LARGEST_VALUE else v)
     numbers = np.array(column, dtype=float)
     size = np.abs(numbers)
     if not size.max(initial=0) <= LARGEST_VALUE:
@@ -164,33 +137,6 @@ def _evident_treatment(arms: Collection[str]) -> str | None:
     return others[0] if len(others) == 1 and others[0] not in _NOT_A_TREATMENT else None
 
 
-def require_column(frame: pd.DataFrame, name: object) -> None:
-    """``frame`` has exactly one column called ``name``; if not, say how the file was misread."""
-    names = list(frame.columns)
-    if names.count(name) > 1:
-        raise ValueError(f"The frame has several columns named {name!r}. Rename or drop the rest.")
-    if name in names:
-        return
-    header = str(names[0]) if names else ""
-    separator = next((mark for mark in ";\t|," if mark in header), None)
-    unnamed = sum(str(column).startswith("Unnamed: ") for column in names[1:])
-    if header.lower().startswith("sep="):
-        mark = header[4:5] or ","
-        remedy = f" Its first line names the separator: read it with skiprows=1, sep={mark!r}."
-    elif separator and str(name) in header:
-        remedy = f" The file was not split into columns: read it again with sep={separator!r}."
-    elif suggestion(name, names):
-        remedy = suggestion(name, names)
-    elif unnamed or len(names) == 1:
-        remedy = (
-            " The header may lie under a title row: read the file again with skiprows=1, "
-            "or as many rows as stand above the header."
-        )
-    else:
-        remedy = " Use one of those names."
-    raise ValueError(f"There is no column {name!r}; the frame has {listing(names, 12)}.{remedy}")
-
-
 def read_values(values: Any, name: str = "values") -> Floats:
     """A complete, non-empty column of numbers, for functions that take no Trial."""
     plain = type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1
@@ -201,3 +147,22 @@ def read_values(values: Any, name: str = "values") -> Floats:
         found = f"has {column.isna().sum():,} missing values" if len(column) else "is empty"
         raise ValueError(f"{name} {found}. Pass one finite number per unit.")
     return read_numbers(column)
+
+
+def read_units(values: Any, name: str = "values") -> Floats:
+    """The same, with a number for each unit of both arms."""
+    numbers = read_values(values, name)
+    if len(numbers) < 2:
+        raise ValueError(f"{name} holds one number. Pass one for each unit of both arms.")
+    return numbers
+
+
+def read_ranks(ranks: Any) -> Floats:
+    """The ranks of all units, under any tie rule."""
+    q = read_units(ranks, "ranks")
+    if (2 * q % 1).any() or q.min() < 1 or q.max() > len(q):
+        raise ValueError(
+            f"ranks must be whole or half numbers from 1 to N, here {len(q):,}. "
+            "Make them with ranks(), from the units of both arms."
+        )
+    return q

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import ndtri
 
+from rrelab._engine.pairwise import index_ranges
 from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators.pairwise import index_ranges
 
+LEAST_SPREAD = 1e-100  # beside the range: the furthest point's square must not overflow
 _TRIWEIGHT = 35 / 32 * Polynomial([1, 0, -1]) ** 3
 
 
@@ -33,6 +34,9 @@ class LogDensity(NamedTuple):
     slope: Floats
     curvature: Floats
 
+    def standardize(self, values: Floats) -> Floats:
+        return (values - self.origin) / self.scale
+
 
 def fit_log_density(ordered: Floats) -> LogDensity:
     """Fit to sorted values, with the bandwidths of the R package parTreat."""
@@ -51,7 +55,7 @@ def fit_log_densities(samples: Floats) -> list[LogDensity | None]:
     origins = samples[:, n // 2]
     data = samples - origins[:, None]
     scales = np.subtract(*np.quantile(data, [0.95, 0.05], axis=1)) / (2 * ndtri(0.95))
-    rows = np.flatnonzero(scales > 1e-100 * (data[:, -1] - data[:, 0]))
+    rows = np.flatnonzero(scales > LEAST_SPREAD * (data[:, -1] - data[:, 0]))
     fits: list[LogDensity | None] = [None] * len(samples)
     if not len(rows):
         return fits

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
 import numpy as np
@@ -64,6 +64,13 @@ def require_choice(choices: Collection[object], /, **options: object) -> None:
             raise ValueError(
                 f"{name} must be one of {listed}, not {value!r}.{suggestion(value, choices)}"
             )
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, quoted as the user would type them."""
+    plain = [item.item() if isinstance(item, np.generic) else item for item in items]
+    more = f" and {len(plain) - most:,} more" if len(plain) > most else ""
+    return ", ".join(map(repr, plain[:most])) + more
 
 
 def suggestion(typed: object, known: Collection[object]) -> str:

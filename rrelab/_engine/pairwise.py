@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rrelab._progress import Progress
-from rrelab._types import Floats, Ints
+from rrelab._progress import tracked
+from rrelab._types import Bools, Floats, Ints
 
 ALWAYS_LISTED = 20_000
 THINNING = 17
@@ -36,14 +36,25 @@ def index_ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     return np.repeat(rows, widths), np.arange(len(shifts)) + shifts
 
 
+def pairs_won(values: Floats, z: Bools) -> Floats:
+    """In each row, the pairs whose marked value is the larger; a tie may fall either way.
+
+    Each value carries its mark in its last binary digit, since a sort is quicker than an argsort.
+    """
+    digits = values.view(np.int64) & ~1 | z
+    digits.view(float).sort()
+    n_marked, places = np.count_nonzero(z, axis=-1), np.arange(z.shape[-1])
+    return np.asarray((digits & 1) @ places - n_marked * (n_marked - 1) // 2, dtype=float)
+
+
 class PairwiseDifferences:
     """The differences ``first[i] - second[j]``, as if they had been sorted.
 
     Examples
     --------
     >>> differences = PairwiseDifferences([11, 14, 19], [1, 3, 8])
-    >>> differences.select([0, 4, 8])
-    array([ 3., 11., 18.])
+    >>> differences.select([0, 0.5, 8]), differences.median()
+    (array([ 3. ,  4.5, 18. ]), 11.0)
     """
 
     def __init__(self, first: ArrayLike, second: ArrayLike) -> None:
@@ -54,11 +65,14 @@ class PairwiseDifferences:
         self.negated_second = self._padded[1:-1]
         self.negated_second.sort()
         self.size = len(self.first) * len(self.negated_second)
+        self.centre = (self.size - 1) / 2
 
-    @property
-    def middle(self) -> list[int]:
-        """The two positions whose mean is the median."""
-        return [(self.size - 1) // 2, self.size // 2]
+    def median(self) -> float:
+        return float(self.select([self.centre])[0])
+
+    def middle_two(self) -> list[float]:
+        """The differences whose mean is the median; the same one twice if their number is odd."""
+        return list(self.select([math.floor(self.centre), math.ceil(self.centre)]).tolist())
 
     def count_at_most(self, value: float) -> Ints:
         """For each element of the sorted ``first``, how many of its differences are <= value."""
@@ -90,15 +104,15 @@ class PairwiseDifferences:
         return float(below.max()), float(above.min())
 
     def select(self, positions: ArrayLike) -> Floats:
-        """The differences at these zero-based positions, which must not decrease."""
+        """The differences at ascending positions, from zero. A half takes its neighbours' mean."""
         rows = len(self.first)
         low = _Cut(np.zeros(rows, dtype=np.int64), 0, -np.inf)
         high = _Cut(np.full(rows, len(self.negated_second)), self.size, np.inf)
-        with Progress("Selecting differences") as progress:
-            parts = self._select(np.asarray(positions, dtype=np.int64), low, high, progress)
-            return np.asarray(np.concatenate(list(parts)) + 0.0)
+        wanted = np.column_stack([np.floor(positions), np.ceil(positions)]).astype(np.int64)
+        found = np.concatenate(list(self._select(wanted.ravel(), low, high)))
+        return np.asarray((found[::2] + found[1::2]) / 2 + 0.0)
 
-    def _select(self, wanted: Ints, low: _Cut, high: _Cut, progress: Progress) -> Iterator[Floats]:
+    def _select(self, wanted: Ints, low: _Cut, high: _Cut) -> Iterator[Floats]:
         size = high.total - low.total
         if low.value >= _just_below(high.value) and np.isfinite(high.value):
             yield np.full(len(wanted), high.value)
@@ -111,14 +125,13 @@ class PairwiseDifferences:
             yield np.sort(listed)[wanted - low.total]
         else:
             cuts = [low]
-            for pivot in self._pivots(wanted, low, high):
+            for pivot in tracked(self._pivots(wanted, low, high), "Selecting differences"):
                 counts = self.count_at_most(pivot)
                 cuts.append(_Cut(counts, int(counts.sum()), pivot))
-                progress.advance()
             for left, right in pairwise([*cuts, high]):
                 inside = wanted[(left.total <= wanted) & (wanted < right.total)]
                 if len(inside):
-                    yield from self._select(inside, left, right, progress)
+                    yield from self._select(inside, left, right)
 
     def _pivots(self, wanted: Ints, low: _Cut, high: _Cut) -> list[float]:
         """Values likely to lie just either side of each cluster of wanted positions."""

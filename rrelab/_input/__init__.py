@@ -1,0 +1,1 @@
+"""All checking of what users bring: columns, rows, covariates and options."""

@@ -1,0 +1,138 @@
+"""Reading covariates into a matrix."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rrelab._engine.fits import centred_basis
+from rrelab._input.columns import as_column, is_number, read_numbers, text_in_numbers, tidy_text
+from rrelab._input.options import listing
+from rrelab._types import Bools, Floats
+from rrelab.errors import warn
+
+MOST_CATEGORIES = 1_000
+MOST_CELLS = 500_000_000
+
+_DIGITS = re.compile(r"[+-]?\d+\.?\d*")
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}([ T].*)?")
+# One number with signs, currencies or units around it. "2nd", "3B" and "18-25" are labels.
+_DRESSED_NUMBER = re.compile(
+    r"\W*([A-Z]{3}\s|[A-Z]{1,3}[$€£¥₹])?\W*\d[\d.,'’_\s]*([eE][+-]?\d+)?"
+    r"(?!(st|nd|rd|th)\b|[A-JN-Z]$)\D*"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """A matrix without an intercept; ``sources`` names the user's column behind each column."""
+
+    matrix: Floats
+    sources: tuple[object, ...]
+    numeric: Bools
+
+    @cached_property
+    def basis(self) -> Floats:
+        return centred_basis(self.matrix)
+
+
+def covariate_columns(x: Any) -> list[pd.Series]:
+    """The columns of an array, a frame, a mapping or a single column."""
+    if x is None:
+        return []
+    if isinstance(x, list | tuple) and x and np.ndim(x[0]) == 1:
+        if len({len(row) for row in x}) > 1:
+            raise ValueError("The rows of x differ in length. Give every unit the same covariates.")
+        x = np.array(x, dtype=object)
+    if isinstance(x, np.ndarray) and x.ndim == 2:
+        x = {f"x[:, {j}]": x[:, j] for j in range(x.shape[1])}
+    if isinstance(x, pd.DataFrame | Mapping):
+        return [as_column(column, name) for name, column in x.items()]
+    return [as_column(x, "x")]
+
+
+def read_covariates(columns: list[pd.Series], z: Bools | None = None) -> Covariates | None:
+    """Numbers stay numbers; text and categories become indicators of all levels but the first."""
+    if not columns:
+        return None
+    blocks, sources, numeric = [], list[object](), list[bool]()
+    for column in columns:
+        is_category = _is_category(column)
+        values = _level_codes(column) if is_category else read_numbers(column)
+        if z is not None:
+            _refuse_treatment(column.name, values, z, is_category)
+        width = max(int(values.max()), 1) if is_category else 1
+        sources += [column.name] * width
+        numeric += [not is_category] * width
+        if len(sources) * len(values) > MOST_CELLS:
+            raise ValueError(
+                f"With column {column.name!r} the covariates pass the limit of {MOST_CELLS:,} "
+                "cells. Use fewer covariates, or merge rare categories."
+            )
+        blocks += [values == level + 1 for level in range(width)] if is_category else [values]
+    matrix = np.array(blocks, dtype=float).T
+    matrix.flags.writeable = False
+    return Covariates(matrix, tuple(sources), np.array(numeric))
+
+
+def _is_category(column: pd.Series) -> bool:
+    """Text is a category only if it cannot be numbers that were misread."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return True
+    if column.dtype.kind != "O":
+        return False
+    distinct = column.drop_duplicates()
+    texts = [(row, tidy_text(value)) for row, value in distinct.items() if not is_number(value)]
+    if not texts:
+        return False
+    name = column.name
+    as_category = f"frame[{name!r}].astype('category')"
+    if all(_DIGITS.fullmatch(text) for _, text in texts):
+        raise ValueError(
+            f"Column {name!r} holds digits as text, such as {texts[0][1]!r}, which is ambiguous. "
+            f"For numbers use pd.to_numeric(frame[{name!r}]); for a category, {as_category}."
+        )
+    if any(_DATE.fullmatch(text) for _, text in texts):
+        raise ValueError(
+            f"Column {name!r} holds dates, such as {texts[0][1]!r}. Convert them to a number of "
+            f"days, or to a category with {as_category}."
+        )
+    if len(texts) < len(distinct) or any(_DRESSED_NUMBER.fullmatch(text) for _, text in texts):
+        row, text = next(pair for pair in texts if not _DIGITS.fullmatch(pair[1]))
+        raise ValueError(f"{text_in_numbers(name, text, row)} If it is a category, {as_category}.")
+    return True
+
+
+def _level_codes(column: pd.Series) -> Floats:
+    codes, found = pd.factorize(column)
+    levels, merged = np.unique([tidy_text(level) for level in found], return_inverse=True)
+    if len(levels) == len(column) or len(levels) > min(max(len(column) / 2, 10), MOST_CATEGORIES):
+        raise ValueError(
+            f"Column {column.name!r} has {len(levels):,} levels in {len(column):,} rows, like an "
+            "identifier. Leave it out of the covariates, or merge it into fewer categories "
+            f"(at most one for every two rows, and {MOST_CATEGORIES:,} in all)."
+        )
+    folded = pd.Index(levels).str.casefold()
+    if folded.has_duplicates:
+        warn(
+            f"Column {column.name!r} has levels that differ only by case, and they are kept "
+            f"apart: {listing(levels[folded.duplicated(keep=False)])}. Merge them with str.lower."
+        )
+    return np.asarray(merged[codes], dtype=float)
+
+
+def _refuse_treatment(name: object, values: Floats, z: Bools, is_category: bool) -> None:
+    if is_category:
+        reveals = not np.isin(values[z], values[~z]).any()
+    else:
+        treated, control = values[z.argmax()], values[z.argmin()]
+        reveals = treated != control and np.array_equal(values, np.where(z, treated, control))
+    if reveals:
+        raise ValueError(
+            f"Covariate {name!r} determines the treatment, so adjusting for it would remove the "
+            "effect. Leave it out. If whole groups were randomized, analyse one row per group."
+        )

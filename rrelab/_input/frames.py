@@ -1,0 +1,124 @@
+"""Finding a trial's columns in a frame, and the rows that they share."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rrelab._input.columns import as_column
+from rrelab._input.options import listing, suggestion
+from rrelab.errors import warn
+
+
+def named_columns(
+    frame: pd.DataFrame, outcome: Hashable, treatment: Hashable, covariates: Any
+) -> tuple[pd.Series, pd.Series, pd.DataFrame]:
+    """The outcome, the treatment and the covariates, without the frame's wholly empty rows."""
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(
+            f"frame must be a pandas DataFrame, not {type(frame).__name__}. "
+            "Read a file first, with pd.read_csv(path) or pd.read_excel(path)."
+        )
+    covariates = () if covariates is None else covariates
+    several = isinstance(covariates, Iterable) and not isinstance(covariates, str)
+    names = [outcome, treatment, *(covariates if several else [covariates])]
+    for name in names:
+        if not isinstance(name, Hashable):
+            raise TypeError(f"Give each column by its name, not as a {type(name).__name__}.")
+        _require_column(frame, name)
+    for name in (outcome, treatment):
+        if names.count(name) > 1:
+            raise ValueError(
+                f"Column {name!r} is given in two roles. The outcome, the treatment and the "
+                "covariates must be different columns."
+            )
+    frame = _without_empty_rows(frame, outcome)
+    return frame[outcome], frame[treatment], frame[list(dict.fromkeys(names[2:]))]
+
+
+def _require_column(frame: pd.DataFrame, name: object) -> None:
+    """``frame`` has exactly one column called ``name``; if not, say how the file was misread."""
+    names = list(frame.columns)
+    if names.count(name) > 1:
+        raise ValueError(f"The frame has several columns named {name!r}. Rename or drop the rest.")
+    if name in names:
+        return
+    header = str(names[0]) if names else ""
+    separator = next((mark for mark in ";\t|," if mark in header), None)
+    unnamed = sum(str(column).startswith("Unnamed: ") for column in names[1:])
+    if header.lower().startswith("sep="):
+        mark = header[4:5] or ","
+        remedy = f" Its first line names the separator: read it with skiprows=1, sep={mark!r}."
+    elif separator and str(name) in header:
+        remedy = f" The file was not split into columns: read it again with sep={separator!r}."
+    elif suggestion(name, names):
+        remedy = suggestion(name, names)
+    elif unnamed or len(names) == 1:
+        remedy = (
+            " The header may lie under a title row: read the file again with skiprows=1, "
+            "or as many rows as stand above the header."
+        )
+    else:
+        remedy = " Use one of those names."
+    raise ValueError(f"There is no column {name!r}; the frame has {listing(names, 12)}.{remedy}")
+
+
+def require_aligned(given: Mapping[str, Any], columns: list[pd.Series]) -> pd.Index:
+    """The rows' labels, once every input is known to describe the same rows."""
+    for column in columns[1:]:
+        if len(column) != len(columns[0]):
+            raise ValueError(
+                f"Column {columns[0].name!r} has {len(columns[0]):,} rows and {column.name!r} has "
+                f"{len(column):,}. Their lengths must agree: give every unit one row."
+            )
+    if isinstance(given["x"], Mapping):
+        given = {**given, **{f"x[{name!r}]": column for name, column in given["x"].items()}}
+    indexed = [(k, v.index) for k, v in given.items() if isinstance(v, pd.Series | pd.DataFrame)]
+    for name, index in indexed[1:]:
+        if not index.equals(indexed[0][1]):
+            raise ValueError(
+                f"{indexed[0][0]} and {name} have different indexes, so their rows may not line "
+                "up. Take them from one frame, or pass .to_numpy() to pair them by position."
+            )
+    return indexed[0][1] if indexed else columns[0].index
+
+
+def _without_empty_rows(frame: pd.DataFrame, outcome: Hashable) -> pd.DataFrame:
+    empty = as_column(frame[outcome], outcome).isna().to_numpy(copy=True)
+    if not empty.any():
+        return frame
+    suspects = frame[empty].astype(object)
+    blank = suspects.isna() | suspects.map(lambda value: not str(value).strip())
+    empty[np.flatnonzero(empty)] = blank.all(axis=1)
+    return frame[~empty]
+
+
+def complete_rows(
+    columns: list[pd.Series], nan_policy: str
+) -> tuple[list[pd.Series], tuple[Hashable, ...]]:
+    gaps = [column.isna().to_numpy() for column in columns]
+    missing = np.any(gaps, axis=0)
+    dropped = tuple(columns[0].index[missing])
+    counts = ", ".join(
+        f"{gap.sum():,} in column {column.name!r}"
+        for column, gap in zip(columns, gaps, strict=True)
+        if dropped and gap.any()
+    )
+    if missing.all():
+        raise ValueError(
+            f"There is no complete row (missing values: {counts or 'the data are empty'}). "
+            "A trial needs at least one treated unit and one control."
+        )
+    if not dropped:
+        return columns, dropped
+    if nan_policy == "raise":
+        raise ValueError(
+            f"Missing values: {counts} (row {listing(dropped)}). "
+            "Fill them in, or drop those rows with nan_policy='omit'."
+        )
+    warn(
+        f"Dropped {len(dropped):,} of {len(missing):,} rows for missing values: {counts} (row "
+        f"{listing(dropped)}). The analysis now assumes that treatment did not cause the gaps."
+    )
+    return [column[~missing] for column in columns], dropped

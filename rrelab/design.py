@@ -1,0 +1,120 @@
+"""How the lottery was run. All that rests on the chances of the assignments is here."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import comb
+
+from rrelab._engine import laws
+from rrelab._input.options import generator, require_choice, require_count
+from rrelab._tolerances import DECIMAL_SLACK
+from rrelab._types import Bools, Floats, Ints, Seed
+
+Method: TypeAlias = Literal["auto", "exact", "asymptotic"]
+
+# Both limit the smaller arm's size times N, whose square the work grows with.
+EXACT_BY_DEFAULT = 25_000
+EXACT_LIMIT = 100_000
+
+
+@dataclass(frozen=True)
+class CompleteLottery:
+    """Complete randomization: every set of m of the N units is equally likely to be treated.
+
+    Examples
+    --------
+    >>> lottery = CompleteLottery(n_units=3, n_treated=1)
+    >>> lottery.n_assignments, [z.astype(int).tolist() for z in lottery.assignments()]
+    (3.0, [[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    """
+
+    n_units: int
+    """N."""
+    n_treated: int
+    """m, from 1 to N - 1."""
+
+    def __post_init__(self) -> None:
+        require_count(2, n_units=self.n_units)
+        require_count(1, self.n_units - 1, n_treated=self.n_treated)
+        # Products of NumPy's integers could overflow.
+        vars(self).update(n_units=int(self.n_units), n_treated=int(self.n_treated))
+
+    @property
+    def n_assignments(self) -> float:
+        """N choose m, as a float: infinity from about a thousand units in equal arms."""
+        return float(comb(self.n_units, self.n_treated))
+
+    @property
+    def smaller_arm(self) -> int:
+        return min(self.n_treated, self.n_units - self.n_treated)
+
+    @property
+    def n_pairs(self) -> int:
+        """mn, the pairs of a treated unit and a control."""
+        return self.n_treated * (self.n_units - self.n_treated)
+
+    @property
+    def mean_wins(self) -> float:
+        """The null mean of U, the number of those pairs that the treated unit wins."""
+        return self.n_pairs / 2
+
+    def draw(self, rng: Seed = None) -> Bools:
+        """One assignment: True for the treated."""
+        return self._treating(generator(rng).permutation(self.n_units)[: self.n_treated])
+
+    def assignments(self) -> Iterator[Bools]:
+        """Every assignment, once."""
+        return map(self._treating, combinations(range(self.n_units), self.n_treated))
+
+    def _treating(self, units: ArrayLike) -> Bools:
+        return np.bincount(np.asarray(units), minlength=self.n_units) > 0
+
+    def assign(self, tickets: Floats | Ints) -> Bools:
+        """Many assignments: in each row of random tickets, the m lowest win the treatment."""
+        last = self.n_treated - 1
+        z = tickets <= np.partition(tickets, last)[..., last, None]
+        if np.count_nonzero(z) * self.n_units != z.size * self.n_treated:  # two equal tickets
+            return tickets.argsort().argsort() <= last
+        return z
+
+    def moments(self, scores: Floats) -> tuple[float, float]:
+        """The mean and variance, over the assignments, of the sum of the treated units' scores."""
+        variance = self.n_pairs / (self.n_units - 1) * float(scores.var())
+        return self.n_treated * float(scores.mean()), variance
+
+    def law(self, ranks: Floats) -> tuple[Floats, Floats]:
+        """The values of that sum and their probabilities, for scores that are whole or halves."""
+        self.choose_method("exact")
+        sums, chances = laws.subset_sum_law(np.sort(ranks), self.smaller_arm)
+        if self.smaller_arm == self.n_treated:
+            return sums, chances
+        return ranks.sum() - sums[::-1], chances[::-1]
+
+    def critical_count(self, alpha: float, method: str, tie_term: float = 0) -> int:
+        """The largest c with P(U <= c) <= alpha / 2, or -1.
+
+        ``tie_term`` is the sum of t^3 - t over tie blocks, and narrows the normal approximation.
+        """
+        size = self.n_units
+        if method == "exact":
+            tail = laws.tie_free_law(self.smaller_arm, size - self.smaller_arm).cumsum()
+            return int(tail.searchsorted(alpha / 2 * (1 + DECIMAL_SLACK), side="right")) - 1
+        spread = math.sqrt(self.n_pairs / 12 * (size + 1 - tie_term / (size * (size - 1))))
+        return max(math.floor(self.mean_wins - 0.5 - laws.normal_quantile(alpha) * spread), -1)
+
+    def choose_method(self, method: Method) -> str:
+        """The law to use, "exact" or "asymptotic". An exact one that is too dear is refused."""
+        require_choice(("auto", "exact", "asymptotic"), method=method)
+        size = self.smaller_arm * self.n_units
+        if method == "exact" and size > EXACT_LIMIT:
+            raise ValueError(
+                f"The exact law is limited to trials whose smaller arm times N is at most "
+                f"{EXACT_LIMIT:,}; here it is {size:,}. Use method='asymptotic'."
+            )
+        automatic = "exact" if size <= EXACT_BY_DEFAULT else "asymptotic"
+        return automatic if method == "auto" else method
