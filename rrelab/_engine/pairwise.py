@@ -74,29 +74,33 @@ class PairwiseDifferences:
         """The differences whose mean is the median; the same one twice if their number is odd."""
         return list(self.select([math.floor(self.centre), math.ceil(self.centre)]).tolist())
 
-    def count_at_most(self, value: float) -> Ints:
-        """For each element of the sorted ``first``, how many of its differences are <= value."""
-        counts = np.empty(len(self.first), dtype=np.int64)
+    def count_at_most(self, value: float, nearly: Ints | None = None) -> Ints:
+        """For each element of the sorted ``first``, how many of its differences are <= value.
+
+        ``nearly`` holds counts that fall short by few, and spares the search.
+        """
+        counts = np.empty(len(self.first), dtype=np.int64) if nearly is None else nearly.copy()
         for start in range(0, len(counts), BLOCK):  # a block's work stays in the cache
-            counts[start : start + BLOCK] = self._count(self.first[start : start + BLOCK], value)
+            first, found = self.first[start : start + BLOCK], counts[start : start + BLOCK]
+            if nearly is None:
+                bounds = (value - first)[::-1]
+                low, high = self.negated_second.searchsorted(bounds[[0, -1]], "right")
+                found[::-1] = low + self.negated_second[low:high].searchsorted(bounds, "right")
+            else:
+                self._climb(first, found, value, most=7)
+            # The bounds are rounded and the climb is short, so redo any row that they got wrong.
+            last, following = first + self._padded.take(found), first + self._padded[1:].take(found)
+            if len(wrong := np.flatnonzero((last > value) | (following <= value))):
+                distinct, rows = np.unique(first[wrong], return_inverse=True)
+                afresh = np.zeros(len(distinct), dtype=np.int64)
+                self._climb(distinct, afresh, value, most=len(self.negated_second))
+                found[wrong] = afresh[rows]
         return counts
 
-    def _count(self, first: Floats, value: float) -> Ints:
-        padded, bounds = self._padded, (value - first)[::-1]
-        skipped, stop = self.negated_second.searchsorted(bounds[[0, -1]], "right")
-        counts = self.negated_second[skipped:stop].searchsorted(bounds, "right")[::-1] + skipped
-        # value - first is rounded, so bisect again in any row that the differences contradict.
-        wrong = np.flatnonzero(
-            (first + padded.take(counts) > value) | (first + padded[1:].take(counts) <= value)
-        )
-        if len(wrong):
-            values, rows = np.unique(first[wrong], return_inverse=True)
-            found, last = np.zeros(len(values), dtype=np.int64), len(padded) - 1
-            for bit in reversed(range(last.bit_length())):
-                further = np.minimum(found + (1 << bit), last)
-                found = np.where(values + padded[further] <= value, further, found)
-            counts[wrong] = found[rows]
-        return np.asarray(counts)
+    def _climb(self, first: Floats, counts: Ints, value: float, most: int) -> None:
+        """Raise each row's count by up to ``most``, bisecting on the differences themselves."""
+        for step in (1 << bit for bit in reversed(range(most.bit_length()))):
+            counts += step * (first + self._padded[step:].take(counts, mode="clip") <= value)
 
     def neighbours(self, counts: Ints) -> tuple[float, float]:
         """The largest difference that ``count_at_most`` counted, and the smallest it did not."""
@@ -106,10 +110,12 @@ class PairwiseDifferences:
     def select(self, positions: ArrayLike) -> Floats:
         """The differences at ascending positions, from zero. A half takes its neighbours' mean."""
         rows = len(self.first)
+        if rows > max(1.5 * len(self.negated_second), 1_000):  # the work goes by the rows
+            return PairwiseDifferences(self.negated_second, -self.first).select(positions)
         low = _Cut(np.zeros(rows, dtype=np.int64), 0, -np.inf)
         high = _Cut(np.full(rows, len(self.negated_second)), self.size, np.inf)
-        wanted = np.column_stack([np.floor(positions), np.ceil(positions)]).astype(np.int64)
-        found = np.concatenate(list(self._select(wanted.ravel(), low, high)))
+        either_side = np.add.outer(positions, [0, 0.5]).ravel().astype(np.int64)
+        found = np.concatenate(list(self._select(either_side, low, high)))
         return np.asarray((found[::2] + found[1::2]) / 2 + 0.0)
 
     def _select(self, wanted: Ints, low: _Cut, high: _Cut) -> Iterator[Floats]:
@@ -126,7 +132,9 @@ class PairwiseDifferences:
         else:
             cuts = [low]
             for pivot in tracked(self._pivots(wanted, low, high), "Selecting differences"):
-                counts = self.count_at_most(pivot)
+                ahead = wanted - cuts[-1].total
+                is_near = ((ahead >= 0) & (ahead < len(self.first) / 2)).any()
+                counts = self.count_at_most(pivot, cuts[-1].counts if is_near else None)
                 cuts.append(_Cut(counts, int(counts.sum()), pivot))
             for left, right in pairwise([*cuts, high]):
                 inside = wanted[(left.total <= wanted) & (wanted < right.total)]

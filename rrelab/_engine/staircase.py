@@ -136,7 +136,8 @@ class RefittedStaircase(Staircase):
         self._probes = []
         if len(z) <= SMALL_TRIAL or not self._monotone:  # U may cross a level more than once
             self._probes = (self._standard_error * PROBES).tolist()
-        elif np.isin(e[z], e[~z]).any():  # U jumps at the pilot, and bisection is slow to find it
+        elif np.mean(np.abs(e - median(e)) <= self.resolution) > 0.1:
+            # Many residuals meet at the pilot, so U jumps there. Bisection would be slow to see it.
             self._probes = [-self.resolution / 2, self.resolution / 2]
 
     def _wins(self, tau: float) -> float:
