@@ -1,5 +1,7 @@
 """Rosenbaum's rank-based estimator for randomized trials, and the estimators it is compared to."""
 
+import inspect
+
 from rrelab import datasets, simulation, theory
 from rrelab.errors import RrelabWarning, UndefinedEstimateError
 from rrelab.estimators import ESTIMATORS
@@ -27,39 +29,6 @@ from rrelab.inference.wald import estimate_overlap, wald_interval
 from rrelab.population import Population
 from rrelab.trial import Trial
 
-__all__ = [
-    "ESTIMATORS",
-    "Interval",
-    "Measure",
-    "Population",
-    "RankSumResult",
-    "RrelabWarning",
-    "Trial",
-    "UndefinedEstimateError",
-    "adjusted_responses",
-    "athey_eif",
-    "athey_waq",
-    "compare",
-    "contamination_interval",
-    "datasets",
-    "difference_in_means",
-    "difference_in_medians",
-    "estimate_overlap",
-    "lin",
-    "ols_adjusted",
-    "permutation_interval",
-    "rank_interval",
-    "rank_sum_law",
-    "rank_sum_test",
-    "ranks",
-    "rosenbaum",
-    "rosenbaum_adjusted",
-    "sandwich_interval",
-    "simulation",
-    "studentized_interval",
-    "theory",
-    "trimmed_difference",
-    "wald_interval",
-    "weighted_quantile_average",
-    "winsorized_difference",
-]
+# Each name imported above, so that none is listed twice.
+__all__ = [name for name, one in vars().items() if name[0] != "_" and not inspect.ismodule(one)]
+__all__ += ["datasets", "simulation", "theory"]

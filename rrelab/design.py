@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from rrelab._input.options import generator, require_choice, require_count
 from rrelab._tolerances import DECIMAL_SLACK
 from rrelab._types import Bools, Floats, Ints, Seed
 
-Method: TypeAlias = Literal["auto", "exact", "asymptotic"]
+Method = Literal["auto", "exact", "asymptotic"]
 
 # Both limit the smaller arm's size times N, whose square the work grows with.
 EXACT_BY_DEFAULT = 25_000

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rrelab._input.columns import as_column, read_numbers
-from rrelab._input.covariates import Covariates, covariate_columns, read_covariates
-from rrelab._input.frames import require_aligned
+from rrelab._input.columns import read_numbers
+from rrelab._input.covariates import Covariates, read_covariates
+from rrelab._input.frames import aligned_columns
 from rrelab._types import Bools, Floats, Seed
 from rrelab.design import CompleteLottery
 from rrelab.trial import Trial
@@ -43,9 +43,8 @@ class Population:
     _covariates: Covariates | None
 
     def __init__(self, a: Any, b: Any, x: Any = None) -> None:
-        columns = [as_column(a, "a"), as_column(b, "b"), *covariate_columns(x)]
-        rows = require_aligned({"a": a, "b": b, "x": x}, columns)
-        if len(rows) < 2:
+        columns = aligned_columns(x, a=a, b=b)
+        if len(columns[0]) < 2:
             raise ValueError("A population needs at least two units, one for each arm.")
         for column in columns:
             if column.hasnans:

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from rrelab._input import frames
-from rrelab._input.columns import as_column, read_numbers, read_treatment, read_values
-from rrelab._input.covariates import Covariates, covariate_columns, read_covariates
-from rrelab._input.options import require_choice
+from rrelab._input.columns import read_numbers, read_treatment, read_values
+from rrelab._input.covariates import Covariates, read_covariates
 from rrelab._types import Bools, Floats
 from rrelab.design import CompleteLottery
 
@@ -60,13 +59,10 @@ class Trial:
         treated_label: object = None,
         nan_policy: Literal["raise", "omit"] = "raise",
     ) -> None:
-        require_choice(("raise", "omit"), nan_policy=nan_policy)
-        columns = [as_column(y, "y"), as_column(z, "z"), *covariate_columns(x)]
-        rows = frames.require_aligned({"y": y, "z": z, "x": x}, columns)
-        columns, dropped = frames.complete_rows([c.set_axis(rows) for c in columns], nan_policy)
+        columns, dropped = frames.complete_rows(frames.aligned_columns(x, y=y, z=z), nan_policy)
         y, z = read_numbers(columns[0]), read_treatment(columns[1], treated_label)
         covariates = read_covariates(columns[2:], z)
-        self.__setstate__({"y": y, "z": z, "dropped_rows": dropped, "_covariates": covariates})
+        self.__setstate__({"y": y, "z": z, "dropped_rows": (*dropped,), "_covariates": covariates})
 
     @classmethod
     def from_frame(

@@ -99,10 +99,8 @@ def kernel_sum(points: Floats, widths: Floats, derivative: int) -> Floats:
     total, term, slots = np.zeros(len(points)), np.ones(len(points)), len(points) + 1
     for coefficients in _TAYLOR[derivative] @ powers:
         coefficients *= factor
-        changes = np.bincount(enters, coefficients, slots) - np.bincount(
-            leaves, coefficients, slots
-        )
-        total += term * changes[:-1].cumsum()
+        added, removed = (np.bincount(at, coefficients, slots) for at in (enters, leaves))
+        total += term * (added - removed)[:-1].cumsum()
         term *= offsets
         factor *= inverse
     return total.reshape(shape)

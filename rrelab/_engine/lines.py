@@ -7,7 +7,7 @@ whose ranges do not overlap are settled, which bounds U; the rest are listed onc
 """
 
 from functools import lru_cache, partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ FEW_PAIRS = 6_000  # listing so many is quicker than halving a stretch again
 MOST_STRETCHES = 2_000
 FURTHEST = 1e250  # a line's height may overflow beyond it
 
-Stretch: TypeAlias = tuple[float, float]
+Stretch = tuple[float, float]
 
 
 def only_falls(w: Floats, z: Bools) -> Bools:

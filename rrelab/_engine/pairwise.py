@@ -97,6 +97,9 @@ class PairwiseDifferences:
                 found[wrong] = afresh[rows]
         return counts
 
+    def n_below(self, value: float) -> int:
+        return int(self.count_at_most(_just_below(value)).sum())
+
     def _climb(self, first: Floats, counts: Ints, value: float, most: int) -> None:
         """Raise each row's count by up to ``most``, bisecting on the differences themselves."""
         for step in (1 << bit for bit in reversed(range(most.bit_length()))):

@@ -8,9 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rrelab._engine.lines import only_falls
-from rrelab._engine.pairwise import PairwiseDifferences, pairs_won
-from rrelab._engine.shuffles import Batch, Shuffles
+from rrelab._engine import lines, pairwise
+from rrelab._engine.shuffles import Batch, PerAssignment, Shuffles
 from rrelab._tolerances import NEGLIGIBLE, TINY
 from rrelab._types import Bools, Floats, Ints
 
@@ -33,7 +32,7 @@ class RankScreen:
     def wins_beyond(self, threshold: float) -> Callable[[Bools], Floats]:
         """For rows that each mark an arm, the pairs that it wins with ``threshold`` subtracted."""
         y = self.values
-        last_beaten = len(y) - PairwiseDifferences(y, y).count_at_most(threshold)
+        last_beaten = len(y) - pairwise.PairwiseDifferences(y, y).count_at_most(threshold)
 
         def wins(arm: Bools) -> Floats:
             rivals_so_far = np.zeros((len(arm), len(y) + 1), dtype=np.int32)
@@ -55,18 +54,14 @@ class ResidualScreen(RankScreen):
         return np.asarray(z - np.dot(z @ self._basis, self._basis.T))
 
     def lead(self, batch: Batch) -> Floats:
-        return np.asarray(super().lead(batch) * only_falls(self._slopes(batch.z), batch.z))
+        return np.asarray(super().lead(batch) * lines.only_falls(self._slopes(batch.z), batch.z))
 
     def wins_beyond(self, threshold: float) -> Callable[[Bools], Floats]:
-        return lambda arm: pairs_won(self.values - threshold * self._slopes(arm), arm)
+        return lambda arm: pairwise.pairs_won(self.values - threshold * self._slopes(arm), arm)
 
 
 def size_quantile(
-    shuffles: Shuffles,
-    screen: RankScreen,
-    in_full: Callable[[Batch], Floats],
-    mean_wins: float,
-    position: int,
+    shuffles: Shuffles, screen: RankScreen, in_full: PerAssignment, mean_wins: float, position: int
 ) -> tuple[float, int]:
     """The sorted sizes' entry at ``position``, and how many of them ``in_full`` finds infinite."""
     sizes = np.full(shuffles.count, np.nan)

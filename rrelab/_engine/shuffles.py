@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rrelab._engine.density import LogDensity, fit_log_densities
-from rrelab._engine.fits import least_squares_residuals
+from rrelab._engine import density, fits
 from rrelab._progress import tracked
 from rrelab._types import Bools, Floats, Ints
 
@@ -25,7 +24,7 @@ class Units:
             # Tied outcomes are ordered by covariates, so that the rows' order decides nothing.
             self.order = np.lexsort((*x.T, y))
         self.basis = basis[self.order]
-        self.residuals = least_squares_residuals(self.y, self.basis)
+        self.residuals = fits.least_squares_residuals(self.y, self.basis)
 
 
 @dataclass
@@ -40,12 +39,6 @@ class Batch:
         """The numbers of treated and of controls."""
         return (m := int(np.count_nonzero(self.z[0]))), self.z.shape[1] - m
 
-    def in_row_order(self) -> Bools:
-        """``z`` with the units back in the order in which they came."""
-        z = np.empty_like(self.z)
-        z[:, self.units.order] = self.z
-        return z
-
     @cached_property
     def arms(self) -> tuple[Floats, Floats]:
         """The treated's and the controls' outcomes, with one sorted row for each assignment."""
@@ -54,11 +47,14 @@ class Batch:
         return treated.reshape(len(self.z), -1), control.reshape(len(self.z), -1)
 
     @cached_property
-    def densities(self) -> list[LogDensity | None]:
+    def densities(self) -> list[density.LogDensity | None]:
         """The density fitted to each row of controls."""
         control = self.arms[1]
         chunks = np.array_split(control, min(1 + control.size // 8_000, len(control)))  # in cache
-        return [fit for chunk in chunks for fit in fit_log_densities(chunk)]
+        return [fit for chunk in chunks for fit in density.fit_log_densities(chunk)]
+
+
+PerAssignment = Callable[[Batch], Floats]
 
 
 class Shuffles:
@@ -81,7 +77,7 @@ class Shuffles:
             self._kept[index] = z
         return z
 
-    def apply(self, function: Callable[[Batch], Floats], rows: Ints | None = None) -> Floats:
+    def apply(self, function: PerAssignment, rows: Ints | None = None) -> Floats:
         """Map ``function`` over batches of the assignments, or of these ascending ``rows``."""
         rows = np.arange(self.count) if rows is None else rows
         results = []

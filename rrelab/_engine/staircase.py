@@ -10,9 +10,7 @@ from itertools import count
 import numpy as np
 from scipy.optimize import brentq
 
-from rrelab._engine.fits import median
-from rrelab._engine.lines import FEW_PAIRS, CrossingLines, Stretch, only_falls
-from rrelab._engine.pairwise import pairs_won
+from rrelab._engine import fits, lines, pairwise
 from rrelab._progress import tracked
 from rrelab._tolerances import CONVERGED, FIT_ROUNDING, TINY
 from rrelab._types import Bools, Floats
@@ -36,12 +34,12 @@ class Staircase(ABC):
     def __init__(self, z: Bools, w: Floats, pilot: float, e: Floats, error: Floats) -> None:
         self._z, self._pilot, self._error = z, pilot, error
         self._n_pairs = int(np.count_nonzero(z)) * int(np.count_nonzero(~z))
-        self._monotone = only_falls(w, z)
+        self._monotone = lines.only_falls(w, z)
         self._heights: dict[float, float] = {}
         some = slice(None, None, 1 + len(e) // 10_000)
-        self.resolution = 4 * median(error[some]) + TINY
-        sizes, least = np.abs(e - median(e[some])), DISTINCT * self.resolution
-        spreads = 2 * median(sizes), float(sizes.mean()), DISTINCT * least
+        self.resolution = 4 * fits.median(error[some]) + TINY
+        sizes, least = np.abs(e - fits.median(e[some])), DISTINCT * self.resolution
+        spreads = 2 * fits.median(sizes), float(sizes.mean()), DISTINCT * least
         self._spread = next(spread for spread in spreads if spread > least)
         self._standard_error = self._spread * math.sqrt(len(z) / self._n_pairs)  # roughly
 
@@ -72,7 +70,7 @@ class Staircase(ABC):
             next(self._progress)
         return self._heights[tau]
 
-    def _bracket(self, level: float, way: int, share: float) -> Stretch:
+    def _bracket(self, level: float, way: int, share: float) -> lines.Stretch:
         """A ``share`` of a spread in way * tau, round the first crossing that the heights show."""
 
         def excess(point: float) -> float:
@@ -106,20 +104,20 @@ class LinearStaircase(Staircase):
     def __init__(self, z: Bools, w: Floats, pilot: float, e: Floats, error: Floats) -> None:
         super().__init__(z, w, pilot, e, error)
         self._e, self._w = e, w
-        self._lines = CrossingLines(e, w, error, z, 2 * float(error.min()))
+        self._lines = lines.CrossingLines(e, w, error, z, 2 * float(error.min()))
 
     def _wins(self, tau: float) -> float:
-        return float(pairs_won(self._e - tau * self._w, self._z))
+        return float(pairwise.pairs_won(self._e - tau * self._w, self._z))
 
     def _first_below(self, level: float, way: int, lenient: bool) -> float:
-        if self._monotone and self._n_pairs > FEW_PAIRS:
+        if self._monotone and self._n_pairs > lines.FEW_PAIRS:
             # So narrow that about N pairs cross inside it.
             a, b = self._bracket(level, way, min(len(self._z) / self._n_pairs / 2, 1))
             if math.isinf(a):
                 return a
             return min(self._lines.first_below(level, way, [(a, b)], lenient), b)
         # With few pairs one wide stretch can be listed, and leaves the tails nothing to hold.
-        reach = self._spread * (1 if self._n_pairs > FEW_PAIRS else 1_000)
+        reach = self._spread * (1 if self._n_pairs > lines.FEW_PAIRS else 1_000)
         whole_line = [(-math.inf, -reach), (-reach, reach), (reach, math.inf)]
         return self._lines.first_below(level, way, whole_line, lenient)
 
@@ -136,7 +134,7 @@ class RefittedStaircase(Staircase):
         self._probes = []
         if len(z) <= SMALL_TRIAL or not self._monotone:  # U may cross a level more than once
             self._probes = (self._standard_error * PROBES).tolist()
-        elif np.mean(np.abs(e - median(e)) <= self.resolution) > 0.1:
+        elif np.mean(np.abs(e - fits.median(e)) <= self.resolution) > 0.1:
             # Many residuals meet at the pilot, so U jumps there. Bisection would be slow to see it.
             self._probes = [-self.resolution / 2, self.resolution / 2]
 
@@ -153,5 +151,5 @@ class RefittedStaircase(Staircase):
             return a
         start, end = self._refit(way * a), self._refit(way * b)
         slopes = way * (start - end) / (b - a)
-        chords = CrossingLines(start, slopes, self._error, self._z, self.resolution)
+        chords = lines.CrossingLines(start, slopes, self._error, self._z, self.resolution)
         return a + min(chords.first_below(level, way, [(0.0, b - a)], lenient), b - a)

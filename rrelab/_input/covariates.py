@@ -1,16 +1,14 @@
 """Reading covariates into a matrix."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rrelab._engine.fits import centred_basis
-from rrelab._input.columns import as_column, is_number, read_numbers, text_in_numbers, tidy_text
+from rrelab._input.columns import is_number, read_numbers, text_in_numbers, tidy_text
 from rrelab._input.options import listing
 from rrelab._types import Bools, Floats
 from rrelab.errors import warn
@@ -38,21 +36,6 @@ class Covariates:
     @cached_property
     def basis(self) -> Floats:
         return centred_basis(self.matrix)
-
-
-def covariate_columns(x: Any) -> list[pd.Series]:
-    """The columns of an array, a frame, a mapping or a single column."""
-    if x is None:
-        return []
-    if isinstance(x, list | tuple) and x and np.ndim(x[0]) == 1:
-        if len({len(row) for row in x}) > 1:
-            raise ValueError("The rows of x differ in length. Give every unit the same covariates.")
-        x = np.array(x, dtype=object)
-    if isinstance(x, np.ndarray) and x.ndim == 2:
-        x = {f"x[:, {j}]": x[:, j] for j in range(x.shape[1])}
-    if isinstance(x, pd.DataFrame | Mapping):
-        return [as_column(column, name) for name, column in x.items()]
-    return [as_column(x, "x")]
 
 
 def read_covariates(columns: list[pd.Series], z: Bools | None = None) -> Covariates | None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rrelab._input.columns import as_column
-from rrelab._input.options import listing, suggestion
+from rrelab._input.options import listing, require_choice, suggestion
 from rrelab.errors import warn
 
 
@@ -64,16 +64,16 @@ def _require_column(frame: pd.DataFrame, name: object) -> None:
     raise ValueError(f"There is no column {name!r}; the frame has {listing(names, 12)}.{remedy}")
 
 
-def require_aligned(given: Mapping[str, Any], columns: list[pd.Series]) -> pd.Index:
-    """The rows' labels, once every input is known to describe the same rows."""
+def aligned_columns(x: Any, **given: Any) -> list[pd.Series]:
+    """The ``given`` columns and then those of x, once all are known to describe the same rows."""
+    columns = [as_column(values, name) for name, values in given.items()] + _covariate_columns(x)
     for column in columns[1:]:
         if len(column) != len(columns[0]):
             raise ValueError(
                 f"Column {columns[0].name!r} has {len(columns[0]):,} rows and {column.name!r} has "
                 f"{len(column):,}. Their lengths must agree: give every unit one row."
             )
-    if isinstance(given["x"], Mapping):
-        given = {**given, **{f"x[{name!r}]": column for name, column in given["x"].items()}}
+    given |= {f"x[{name!r}]": x[name] for name in x} if isinstance(x, Mapping) else {"x": x}
     indexed = [(k, v.index) for k, v in given.items() if isinstance(v, pd.Series | pd.DataFrame)]
     for name, index in indexed[1:]:
         if not index.equals(indexed[0][1]):
@@ -81,36 +81,44 @@ def require_aligned(given: Mapping[str, Any], columns: list[pd.Series]) -> pd.In
                 f"{indexed[0][0]} and {name} have different indexes, so their rows may not line "
                 "up. Take them from one frame, or pass .to_numpy() to pair them by position."
             )
-    return indexed[0][1] if indexed else columns[0].index
+    return [column.set_axis(indexed[0][1]) for column in columns] if indexed else columns
+
+
+def _covariate_columns(x: Any) -> list[pd.Series]:
+    """The columns of an array, a frame, a mapping or a single column."""
+    if x is None:
+        return []
+    if isinstance(x, list | tuple) and x and np.ndim(x[0]) == 1:
+        if len({len(row) for row in x}) > 1:
+            raise ValueError("The rows of x differ in length. Give every unit the same covariates.")
+        x = np.array(x, dtype=object)
+    if isinstance(x, np.ndarray) and x.ndim == 2:
+        x = {f"x[:, {j}]": x[:, j] for j in range(x.shape[1])}
+    if isinstance(x, pd.DataFrame | Mapping):
+        return [as_column(column, name) for name, column in x.items()]
+    return [as_column(x, "x")]
 
 
 def _without_empty_rows(frame: pd.DataFrame, outcome: Hashable) -> pd.DataFrame:
     empty = as_column(frame[outcome], outcome).isna().to_numpy(copy=True)
-    if not empty.any():
-        return frame
     suspects = frame[empty].astype(object)
-    blank = suspects.isna() | suspects.map(lambda value: not str(value).strip())
-    empty[np.flatnonzero(empty)] = blank.all(axis=1)
-    return frame[~empty]
+    empty[empty] = (suspects.isna() | suspects.map(lambda v: not str(v).strip())).all(axis=1)
+    return frame[~empty] if empty.any() else frame
 
 
-def complete_rows(
-    columns: list[pd.Series], nan_policy: str
-) -> tuple[list[pd.Series], tuple[Hashable, ...]]:
-    gaps = [column.isna().to_numpy() for column in columns]
-    missing = np.any(gaps, axis=0)
-    dropped = tuple(columns[0].index[missing])
-    counts = ", ".join(
-        f"{gap.sum():,} in column {column.name!r}"
-        for column, gap in zip(columns, gaps, strict=True)
-        if dropped and gap.any()
-    )
+def complete_rows(columns: list[pd.Series], nan_policy: str) -> tuple[list[pd.Series], pd.Index]:
+    """The columns without the rows that have a gap, and those rows' labels."""
+    require_choice(("raise", "omit"), nan_policy=nan_policy)
+    gaps = [(column.name, column.isna().to_numpy()) for column in columns]
+    missing = np.any([gap for _, gap in gaps], axis=0)
+    dropped = columns[0].index[missing]
+    counts = ", ".join(f"{gap.sum():,} in column {name!r}" for name, gap in gaps if gap.any())
     if missing.all():
         raise ValueError(
             f"There is no complete row (missing values: {counts or 'the data are empty'}). "
             "A trial needs at least one treated unit and one control."
         )
-    if not dropped:
+    if dropped.empty:
         return columns, dropped
     if nan_policy == "raise":
         raise ValueError(

@@ -13,7 +13,7 @@ from rrelab._input.options import require_choice
 from rrelab._types import Bools, Floats
 from rrelab.errors import UndefinedEstimateError, collected_warnings
 from rrelab.estimators import athey, quantiles, ranks, regression
-from rrelab.estimators.capabilities import Estimator as Estimator
+from rrelab.estimators.capabilities import Estimator, capabilities_of
 from rrelab.trial import Trial
 
 _THE_PAPERS_TEN: list[Estimator] = [

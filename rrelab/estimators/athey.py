@@ -11,10 +11,8 @@ from functools import cache, partial
 import numpy as np
 from scipy.optimize import brentq
 
+from rrelab._engine import fits, influence, shuffles
 from rrelab._engine.density import LogDensity, fit_log_density
-from rrelab._engine.fits import MAD_TO_SD, median, median_deviation
-from rrelab._engine.influence import quantile_average_error
-from rrelab._engine.shuffles import Batch
 from rrelab._tolerances import CONVERGED, NEGLIGIBLE
 from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
@@ -32,7 +30,7 @@ def fitted_arms(trial: Trial) -> tuple[Floats, Floats, LogDensity]:
 
 
 def eif_from_arms(treated: Floats, control: Floats, density: LogDensity) -> float:
-    start = median(treated) - median(control)
+    start = fits.median(treated) - fits.median(control)
     aligned = density.standardize(treated - start)
     target = density.slope.mean() * len(treated)
 
@@ -78,7 +76,7 @@ def _waq_terms(treated: Floats, control: Floats, density: LogDensity) -> tuple[F
 
 
 def _relative_gaps(ordered: Floats) -> Floats:
-    spread, gaps = MAD_TO_SD * median_deviation(ordered), np.diff(ordered)
+    spread, gaps = fits.MAD_TO_SD * fits.median_deviation(ordered), np.diff(ordered)
     return gaps / spread if spread else np.where(gaps > 0, ENDLESS_GAP, 0)
 
 
@@ -100,13 +98,13 @@ def _eif_error(trial: Trial, estimate: float) -> float:
 def _waq_error(trial: Trial, _estimate: float) -> float:
     treated, control, weights = _waq_terms(*fitted_arms(trial))
     arms = (treated, trial.n_treated), (control, trial.n_control)
-    return math.hypot(*(quantile_average_error(arm, weights, size) for arm, size in arms))
+    return math.hypot(*(influence.quantile_average_error(arm, weights, size) for arm, size in arms))
 
 
 def _adaptive(solve: Callable[..., float], error: Callable[[Trial, float], float]) -> Capabilities:
     """What an estimator can do that is solved from the sorted arms and the controls' density."""
 
-    def batched(batch: Batch) -> Floats:
+    def batched(batch: shuffles.Batch) -> Floats:
         estimates = np.full(len(batch.z), np.nan)
         for row, density in enumerate(batch.densities):
             if density is not None:

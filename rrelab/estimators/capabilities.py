@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rrelab._engine.rank_quantile import RankScreen
 from rrelab._types import Floats
 from rrelab.trial import Trial
 
-Estimator: TypeAlias = Callable[[Trial], float]
+Estimator = Callable[[Trial], float]
 Function = TypeVar("Function", bound=Estimator)
 
 

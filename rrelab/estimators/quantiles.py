@@ -7,8 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from rrelab._engine.influence import quantile_average_error
-from rrelab._engine.shuffles import Batch
+from rrelab._engine import influence, shuffles
 from rrelab._input.options import require_count, require_number
 from rrelab._tolerances import DECIMAL_SLACK, snapped
 from rrelab._types import Floats
@@ -83,12 +82,14 @@ def _weighted_difference(trial: Trial, weights: Callable[[int], Floats]) -> floa
 def _quantile_average(weights: Callable[..., Floats], needs_density: bool = False) -> Capabilities:
     """What an estimator can do that gives each arm's order statistics these weights."""
 
-    def batched(batch: Batch, **options: float) -> Floats:
+    def batched(batch: shuffles.Batch, **options: float) -> Floats:
         return _contrast(*batch.arms, partial(weights, **options))
 
     def standard_error(trial: Trial, _estimate: float, **options: float) -> float:
         arms = np.sort(trial.treated), np.sort(trial.control)
-        errors = [quantile_average_error(y, weights(len(y), **options), len(y)) for y in arms]
+        errors = [
+            influence.quantile_average_error(y, weights(len(y), **options), len(y)) for y in arms
+        ]
         return math.hypot(*errors)
 
     return Capabilities(batched=batched, standard_error=standard_error, needs_density=needs_density)
@@ -135,7 +136,7 @@ def _winsorized_weights(size: int, proportion: float) -> Floats:
     return np.bincount(np.clip(np.arange(size), cut, size - 1 - cut), minlength=size) / size
 
 
-def _shuffled_means(batch: Batch) -> Floats:
+def _shuffled_means(batch: shuffles.Batch) -> Floats:
     (m, n), y = batch.sizes, batch.units.y - batch.units.y.mean()
     return np.asarray(batch.z @ (y - y.mean()) * (1 / m + 1 / n))  # twice, for a large offset
 

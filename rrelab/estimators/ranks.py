@@ -2,17 +2,13 @@
 
 import math
 from functools import partial
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._engine.pairwise import PairwiseDifferences
-from rrelab._engine.rank_quantile import RankScreen, ResidualScreen
-from rrelab._engine.shuffles import Units
-from rrelab._engine.staircase import LinearStaircase, RefittedStaircase, Staircase
-from rrelab._input.columns import read_values
-from rrelab._input.options import generator, require_choice
+from rrelab._engine import pairwise, rank_quantile, shuffles, staircase
+from rrelab._input import columns, options
 from rrelab._types import Floats, Seed
 from rrelab.errors import UndefinedEstimateError
 from rrelab.estimators import residuals
@@ -21,7 +17,7 @@ from rrelab.estimators.regression import coefficient
 from rrelab.estimators.residuals import Adjustment
 from rrelab.trial import Trial, require_trial
 
-TieRule: TypeAlias = Literal["average", "up", "index", "random"]
+TieRule = Literal["average", "up", "index", "random"]
 
 
 def ranks(
@@ -44,9 +40,9 @@ def ranks(
     >>> ranks([7, 3, 7]), ranks([7, 3, 7], ties="up")
     (array([2.5, 1. , 2.5]), array([3., 1., 3.]))
     """
-    require_choice(("average", "up", "index", "random"), ties=ties)
-    random = generator(rng)
-    numbers = read_values(values)
+    options.require_choice(("average", "up", "index", "random"), ties=ties)
+    random = options.generator(rng)
+    numbers = columns.read_values(values)
     order = np.argsort(numbers)
     slack = np.broadcast_to(tolerance, numbers.shape)[order]
     starts = np.append(True, np.diff(numbers[order]) > np.maximum(slack[1:], slack[:-1]))
@@ -60,7 +56,7 @@ def ranks(
     return np.asarray((highest if ties == "up" else highest - (sizes - 1) / 2)[blocks])
 
 
-@Capabilities("rank", needs_density=True, screen=lambda units: RankScreen(units.y))
+@Capabilities("rank", needs_density=True, screen=lambda units: rank_quantile.RankScreen(units.y))
 def rosenbaum(trial: Trial) -> float:
     """Rosenbaum's rank estimator: the median of all treated-minus-control differences.
 
@@ -70,11 +66,11 @@ def rosenbaum(trial: Trial) -> float:
     11.0
     """
     require_trial(trial)
-    return PairwiseDifferences(trial.treated, trial.control).median()
+    return pairwise.PairwiseDifferences(trial.treated, trial.control).median()
 
 
-def _residual_screen(units: Units, adjust: Adjustment) -> RankScreen | None:
-    return ResidualScreen(units.residuals, units.basis) if adjust == "ols" else None
+def _residual_screen(units: shuffles.Units, adjust: Adjustment) -> rank_quantile.RankScreen | None:
+    return rank_quantile.ResidualScreen(units.residuals, units.basis) if adjust == "ols" else None
 
 
 @Capabilities("rank", needs_covariates=True, needs_density=True, screen=_residual_screen)
@@ -102,28 +98,28 @@ def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
     return central_crossing(trial, staircase_of(trial, adjust))
 
 
-def staircase_of(trial: Trial, adjust: Adjustment) -> Staircase:
+def staircase_of(trial: Trial, adjust: Adjustment) -> staircase.Staircase:
     """The pairs that the treated residuals win, as a function of the hypothesized effect."""
     basis = residuals.basis_for(trial, adjust)
     if adjust == "ols":
         pilot, w, e = coefficient(trial, basis)
         error = residuals.rounding_error(trial, pilot, adjust)
-        return LinearStaircase(trial.z, w, pilot, e - pilot * w, error)
+        return staircase.LinearStaircase(trial.z, w, pilot, e - pilot * w, error)
     pilot, w = rosenbaum(trial), residuals.treatment_residuals(trial, basis)
     error = residuals.rounding_error(trial, pilot, adjust)
     refit = partial(residuals.adjusted_responses, trial, adjust=adjust)
-    return RefittedStaircase(trial.z, w, pilot, refit, error)
+    return staircase.RefittedStaircase(trial.z, w, pilot, refit, error)
 
 
-def mean_crossings(trial: Trial, staircase: Staircase) -> tuple[float, float]:
+def mean_crossings(trial: Trial, steps: staircase.Staircase) -> tuple[float, float]:
     """The last effect at which U is above its null mean, and the first at which it is below."""
     # U moves in halves, so a quarter turns a strict inequality into a level it never equals.
     level = trial.design.mean_wins - 0.25
-    return staircase.crossing(level, -1), staircase.crossing(level, 1)
+    return steps.crossing(level, -1), steps.crossing(level, 1)
 
 
-def central_crossing(trial: Trial, staircase: Staircase) -> float:
-    last, first = mean_crossings(trial, staircase)
+def central_crossing(trial: Trial, steps: staircase.Staircase) -> float:
+    last, first = mean_crossings(trial, steps)
     if math.isinf(last) or math.isinf(first):
         raise UndefinedEstimateError(
             "The adjusted rank sum does not settle on opposite sides of its mean as the effect "

@@ -4,8 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from rrelab._engine import fits, shuffled_fits
-from rrelab._engine.shuffles import Batch
+from rrelab._engine import fits, shuffled_fits, shuffles
 from rrelab._input.options import require_choice
 from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab._types import Floats
@@ -62,7 +61,7 @@ def _lin_regressors(trial: Trial, interact: str) -> Floats:
     return fits.centred_basis(np.hstack([covariates.basis, varying * (trial.z - 0.5)[:, None]]))
 
 
-def _shuffled_lin(batch: Batch, interact: str) -> Floats:
+def _shuffled_lin(batch: shuffles.Batch, interact: str) -> Floats:
     if interact == "numeric":
         return np.full(len(batch.z), np.nan)
     return shuffled_fits.lin_coefficients(batch)

@@ -1,7 +1,7 @@
 """Residuals of a regression on the covariates: least squares, Huber's, or the user's own."""
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import norm
@@ -14,7 +14,7 @@ from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
 from rrelab.trial import Trial, require_trial
 
-Adjustment: TypeAlias = Literal["ols", "huber"] | Callable[[Floats, Floats], Floats]
+Adjustment = Literal["ols", "huber"] | Callable[[Floats, Floats], Floats]
 
 
 def covariates_of(trial: Trial) -> Covariates:

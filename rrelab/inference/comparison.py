@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import pandas as pd
 
@@ -11,15 +11,14 @@ from rrelab._input.options import require_choice
 from rrelab._progress import tracked
 from rrelab._types import Seed
 from rrelab.errors import UndefinedEstimateError, collected_warnings, warn
-from rrelab.estimators import ESTIMATORS, Estimator, evaluate, name_of, resolve
-from rrelab.estimators.capabilities import Capabilities, capabilities_of
+from rrelab.estimators import ESTIMATORS, Estimator, capabilities_of, evaluate, name_of, resolve
 from rrelab.inference.interval import Interval, normal_interval, whole_line
 from rrelab.inference.permutation import Permutations, Resampling
 from rrelab.inference.rank_intervals import rank_interval
 from rrelab.inference.sandwich import sandwich_interval
 from rrelab.trial import Trial, require_trial
 
-Estimators: TypeAlias = Iterable[Estimator | str] | Mapping[str, Estimator | str] | Estimator | str
+Estimators = Iterable[Estimator | str] | Mapping[str, Estimator | str] | Estimator | str
 
 
 def compare(
@@ -96,7 +95,7 @@ def comparison_rows(
     trial: Trial, estimators: list[Estimator], resampling: Resampling
 ) -> list[tuple[Interval, str]]:
     """Each estimator's interval and note: the recommended one, unless shuffles are uncentred."""
-    company = [one for one in estimators if not _too_dear(trial, capabilities_of(one))]
+    company = [one for one in estimators if not _too_dear(trial, one)]
     run = Permutations(trial, resampling, [] if resampling.center else company)
     return [noted(partial(_interval, run, one)) for one in tracked(estimators, "Comparing")]
 
@@ -112,7 +111,8 @@ def noted(compute: Callable[[], Interval]) -> tuple[Interval, str]:
     return result, " ".join(dict.fromkeys(notes))
 
 
-def _too_dear(trial: Trial, can: Capabilities) -> bool:
+def _too_dear(trial: Trial, estimator: Estimator) -> bool:
+    can = capabilities_of(estimator)
     has_another = can.interval != "permutation" or can.standard_error is not None
     return has_another and trial.n_units > can.most_permuted
 
@@ -120,7 +120,7 @@ def _too_dear(trial: Trial, can: Capabilities) -> bool:
 def _interval(run: Permutations, estimator: Estimator) -> Interval:
     trial, level, can = run.trial, run.resampling.level, capabilities_of(estimator)
     if can.interval == "permutation" or not run.resampling.center:
-        if not _too_dear(trial, can):
+        if not _too_dear(trial, estimator):
             return run.interval(estimator)
         used = "test inversion" if can.interval == "rank" else "the large-sample standard error"
         warn(f"Too dear to permute above {can.most_permuted:,} units, so {used} was used.")

@@ -6,15 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rrelab._engine.laws import normal_quantile
-from rrelab._engine.rank_quantile import size_quantile
+from rrelab._engine import laws, rank_quantile
 from rrelab._engine.shuffles import Batch, Shuffles, Units
 from rrelab._input.options import generator, require_count, require_flag, require_proportion
 from rrelab._tolerances import snapped
 from rrelab._types import Floats, Seed
 from rrelab.errors import warn
-from rrelab.estimators import Estimator, estimates_under, evaluate, resolve
-from rrelab.estimators.capabilities import capabilities_of
+from rrelab.estimators import Estimator, capabilities_of, estimates_under, evaluate, resolve
 from rrelab.inference.interval import Interval, level_in_reach, whole_line
 from rrelab.trial import Trial, require_trial
 
@@ -115,7 +113,7 @@ class Permutations:
                 "Ties make nearly every shuffle give the same estimate, so the interval has no "
                 "width and is not to be trusted. Use rank_interval."
             )
-        error = margin / normal_quantile(1 - level) if margin < math.inf else None
+        error = margin / laws.normal_quantile(1 - level) if margin < math.inf else None
         return Interval(estimate, estimate - margin, estimate + margin, level, method, error)
 
     def _half_width(self, null: Trial, estimator: Estimator) -> tuple[float, int]:
@@ -123,13 +121,16 @@ class Permutations:
         can, position = capabilities_of(estimator), self.resampling.position()
         basis = null._covariates.basis if null._covariates else np.empty((null.n_units, 0))
         units = Units(null.y, null.x, basis)
+        as_they_came = np.argsort(units.order)
         shuffles = Shuffles(units, null.design.assign, self.resampling.count, self.resampling.seed)
 
         def by_definition(batch: Batch) -> Floats:
-            return np.abs(estimates_under(batch.in_row_order(), estimator, null))
+            return np.abs(estimates_under(batch.z[:, as_they_came], estimator, null))
 
         if screen := can.screen(units, **can.options):
-            return size_quantile(shuffles, screen, by_definition, null.design.mean_wins, position)
+            return rank_quantile.size_quantile(
+                shuffles, screen, by_definition, null.design.mean_wins, position
+            )
         sizes = np.abs(self._batched_estimates(shuffles, estimator))
         unsure = np.flatnonzero(np.isnan(sizes))
         sizes[unsure] = shuffles.apply(by_definition, unsure)

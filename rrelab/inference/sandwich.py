@@ -7,8 +7,7 @@ from rrelab._engine.fits import leverages
 from rrelab._input.options import listing, require_proportion
 from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab.errors import warn
-from rrelab.estimators import Estimator, name_of, resolve
-from rrelab.estimators.capabilities import capabilities_of
+from rrelab.estimators import Estimator, capabilities_of, name_of, resolve
 from rrelab.estimators.regression import coefficient
 from rrelab.inference.interval import Interval, level_in_reach, normal_interval, whole_line
 from rrelab.trial import Trial, require_trial

@@ -1,7 +1,7 @@
 """Wald intervals for the rank estimators, from an estimate of the close-pair rate."""
 
 import math
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from rrelab._engine.overlap import count_close_pairs, window_on
 from rrelab._input.options import require_choice, require_positive, require_proportion
@@ -9,10 +9,9 @@ from rrelab.errors import UndefinedEstimateError, warn
 from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
 from rrelab.estimators.residuals import Adjustment, adjusted_responses
 from rrelab.inference import interval
-from rrelab.inference.interval import Interval
 from rrelab.trial import Trial, require_trial
 
-Variance: TypeAlias = Literal["unit-free", "plug-in", "controls"]
+Variance = Literal["unit-free", "plug-in", "controls"]
 
 
 def estimate_overlap(
@@ -59,7 +58,7 @@ def wald_interval(
     bandwidth: float | None = None,
     nu: float | None = None,
     confidence_level: float = 0.95,
-) -> Interval:
+) -> interval.Interval:
     """Rosenbaum's estimate plus or minus a normal quantile times its limiting standard error.
 
     The options are those of ``estimate_overlap``. It assumes a constant effect and outcomes with
@@ -84,26 +83,22 @@ def wald_interval(
 
 
 def _fit(
-    trial: Trial,
-    adjust: Adjustment | None,
-    variance: Variance,
-    bandwidth: float | None,
-    nu: float | None,
+    trial: Trial, adjust: Adjustment | None, variance: str, h: float | None, nu: float | None
 ) -> tuple[float, float]:
     require_trial(trial)
     require_choice(("unit-free", "plug-in", "controls"), variance=variance)
     if nu is None:
         nu = 1 / 2 if variance == "controls" else 1 / 3
-    require_positive(nu=nu, bandwidth=1 if bandwidth is None else bandwidth)
+    require_positive(nu=nu, bandwidth=1 if h is None else h)
     if nu > 0.5:
         raise ValueError(f"nu must be at most 0.5, not {nu}. The default is 1/3.")
     if variance == "controls" and adjust is not None:
         raise ValueError("variance='controls' has no adjusted form. Use 'unit-free' or 'plug-in'.")
     estimate = rosenbaum(trial) if adjust is None else rosenbaum_adjusted(trial, adjust=adjust)
     values = adjusted_responses(trial, estimate, adjust=adjust)
-    if bandwidth is None and variance != "unit-free":
-        bandwidth = 1.0
-    width, close, too_tied = window_on(values, trial.z, bandwidth, nu)
+    if h is None and variance != "unit-free":
+        h = 1.0
+    width, close, too_tied = window_on(values, trial.z, h, nu)
     if too_tied:
         message = (
             "The outcomes are too coarse or too tied for a count of close pairs to measure their "

@@ -1,6 +1,6 @@
 """The paper's four simulation settings."""
 
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from rrelab._types import Seed
 from rrelab.population import Population
 from rrelab.trial import Trial
 
-Errors: TypeAlias = Literal["normal", "cauchy", "t3"]
+Errors = Literal["normal", "cauchy", "t3"]
 
 SETTINGS = (1, 2, 3, 4)
 ERRORS: tuple[Errors, ...] = ("normal", "cauchy", "t3")

@@ -12,7 +12,6 @@ import pandas as pd
 
 FORMAT_VERSION = 1
 KEY = ["setting", "errors", "treated_share", "replication"]
-COLUMNS = [*KEY, "estimator", "estimate", "low", "high", "note"]
 
 _SCHEMA = """
 BEGIN;
@@ -26,28 +25,21 @@ COMMIT;
 """
 
 
-class Store:
+class Store(sqlite3.Connection):
     """The saved parameters and rows of one study."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
-
     def parameters(self) -> dict[str, Any] | None:
-        saved = self._connection.execute("SELECT format, parameters FROM study").fetchone()
-        if saved and saved[0] > FORMAT_VERSION:
-            raise ValueError(
-                f"This study was saved in the newer format {saved[0]}. Upgrade rrelab."
-            )
+        saved = self.execute("SELECT format, parameters FROM study").fetchone()
+        if saved and (version := saved[0]) > FORMAT_VERSION:
+            raise ValueError(f"This study was saved in the newer format {version}. Upgrade rrelab.")
         return dict(json.loads(saved[1])) if saved else None
 
     def claim(self, parameters: dict[str, Any]) -> None:
         """Record the parameters, or refuse if the saved work was made with others."""
         saved, wanted = self.parameters(), json.loads(json.dumps(parameters))
         if saved is None:
-            with self._connection:
-                self._connection.execute(
-                    "INSERT INTO study VALUES (?, ?)", (FORMAT_VERSION, json.dumps(wanted))
-                )
+            self.execute("INSERT INTO study VALUES (?, ?)", (FORMAT_VERSION, json.dumps(wanted)))
+            self.commit()
         elif saved != wanted:
             changes = "; ".join(
                 f"{name} was {saved.get(name)!r}, not {value!r}"
@@ -60,16 +52,13 @@ class Store:
             )
 
     def add(self, rows: list[tuple[Any, ...]]) -> None:
-        with self._connection:
-            self._connection.executemany(
-                "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows
-            )
+        with self:
+            self.executemany(f"INSERT OR IGNORE INTO results VALUES ({', '.join('?' * 9)})", rows)
 
     def results(self) -> pd.DataFrame:
         """Every row, in an order that does not depend on which worker finished first."""
         query = f"SELECT * FROM results ORDER BY {', '.join(KEY)}, rowid"
-        frame = pd.DataFrame(self._connection.execute(query).fetchall(), columns=COLUMNS)
-        frame = frame.astype(dict.fromkeys(["estimate", "low", "high"], float))
+        frame = pd.read_sql(query, self, dtype=dict.fromkeys(["estimate", "low", "high"], float))
         frame.attrs = self.parameters() or {}
         return frame
 
@@ -77,22 +66,22 @@ class Store:
 @contextmanager
 def open_store(path: str | PathLike[str] | None) -> Iterator[Store]:
     """Open or create the file; with no path the work is kept in memory."""
-    if path is not None:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
     foreign = ValueError(f"{path} is not a saved study. Give the path of one, or of a new file.")
-    if path is not None and Path(path).is_dir():
-        raise foreign
-    with closing(sqlite3.connect(path or ":memory:", timeout=60)) as connection:
+    if path is not None:
+        if Path(path).is_dir():
+            raise foreign
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+    with closing(Store(path or ":memory:", timeout=60)) as store:
         try:
-            tables = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            tables = store.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
             names = {name for (name,) in tables}
         except sqlite3.DatabaseError:
             raise foreign from None
         if not names:
-            connection.executescript(_SCHEMA)
+            store.executescript(_SCHEMA)
         elif not names >= {"study", "results"}:
             raise foreign
-        yield Store(connection)
+        yield store
 
 
 def load_study(path: str | PathLike[str]) -> pd.DataFrame:

@@ -123,9 +123,7 @@ def run_study(
 
 
 def _cells(settings: Any, errors: Any, shares: Any, n_units: int) -> list[tuple[Any, ...]]:
-    lists: list[Any] = [
-        [value] if np.isscalar(value) else value for value in (settings, errors, shares)
-    ]
+    lists: Any = ([value] if np.isscalar(value) else value for value in (settings, errors, shares))
     cells = list(dict.fromkeys(product(*lists)))
     if not cells:
         raise ValueError("Give at least one each of settings, errors and treated_shares.")
@@ -162,24 +160,24 @@ def summarize(results: pd.DataFrame) -> pd.DataFrame:
     ``coverage`` and have no length. ``unbounded`` counts infinite intervals, which make
     ``mean_length`` infinite. ``spread`` is the standard deviation of the estimates.
     """
-    rows = []
-    for key, cell in results.groupby([*KEY[:3], "estimator"], sort=False):
-        defined = cell.dropna(subset=["estimate", "low", "high"])
-        lengths = defined.high - defined.low
-        coverage = ((defined.low <= TRUE_EFFECT) & (defined.high >= TRUE_EFFECT)).sum() / len(cell)
-        unbounded = int(np.isinf(lengths).sum())
-        rows.append(
-            dict(zip([*KEY[:3], "estimator"], key, strict=True))
-            | {
-                "coverage": coverage,
-                "coverage_error": math.sqrt(coverage * (1 - coverage) / len(cell)),
-                "mean_length": lengths.mean(),
-                "length_error": math.inf if unbounded else lengths.sem(),
-                "median_length": lengths.median(),
-                "spread": defined.estimate.std(),
-                "replications": len(cell),
-                "undefined": len(cell) - len(defined),
-                "unbounded": unbounded,
-            }
-        )
-    return pd.DataFrame(rows)
+    by = [*KEY[:3], "estimator"]
+    cells = results.groupby(by, sort=False)
+    return pd.DataFrame(dict(zip(by, key, strict=True)) | _summary(cell) for key, cell in cells)
+
+
+def _summary(cell: pd.DataFrame) -> dict[str, float]:
+    defined = cell.dropna(subset=["estimate", "low", "high"])
+    lengths = defined.high - defined.low
+    coverage = ((defined.low <= TRUE_EFFECT) & (defined.high >= TRUE_EFFECT)).sum() / len(cell)
+    unbounded = int(np.isinf(lengths).sum())
+    return {
+        "coverage": coverage,
+        "coverage_error": math.sqrt(coverage * (1 - coverage) / len(cell)),
+        "mean_length": lengths.mean(),
+        "length_error": math.inf if unbounded else lengths.sem(),
+        "median_length": lengths.median(),
+        "spread": defined.estimate.std(),
+        "replications": len(cell),
+        "undefined": len(cell) - len(defined),
+        "unbounded": unbounded,
+    }

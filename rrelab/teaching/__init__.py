@@ -1,8 +1,10 @@
 """Checks, figures and explorers for the book and for notebooks of your own."""
 
+import inspect
+
 try:
-    import ipywidgets  # noqa: F401
-    import matplotlib  # noqa: F401
+    import ipywidgets
+    import matplotlib
 except ImportError as error:
     raise ImportError(
         f"rrelab.teaching needs {error.name}, which is not installed. Install the 'teaching' "
@@ -16,19 +18,5 @@ from rrelab.teaching.output import quote, show
 from rrelab.teaching.plots import COLORS, LABELS, figure, forest_plot, style_of
 from rrelab.teaching.tables import show_table
 
-__all__ = [
-    "COLORS",
-    "LABELS",
-    "CheckFailed",
-    "Choice",
-    "Explorer",
-    "Slider",
-    "check",
-    "explore",
-    "figure",
-    "forest_plot",
-    "quote",
-    "show",
-    "show_table",
-    "style_of",
-]
+# Each name imported above, so that none is listed twice.
+__all__ = [name for name, one in vars().items() if name[0] != "_" and not inspect.ismodule(one)]

@@ -2,16 +2,25 @@
 
 import html
 import sys
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rrelab._input.options import require_choice
 from rrelab.teaching.output import as_html, publish
 
 Relation = Literal["==", "<=", ">=", "<", ">"]
 
-_WORDS = {"==": "", "<=": "at most ", ">=": "at least ", "<": "below ", ">": "above "}
+# Each relation in words, as SymPy names the sign of the gap, and as a test of the gap.
+_RELATIONS: dict[str, tuple[str, str, Callable[[Any, Any], Any]]] = {
+    "==": ("", "is_zero", lambda gap, tolerance: np.abs(gap) <= tolerance),
+    "<=": ("at most ", "is_nonpositive", lambda gap, tolerance: gap <= tolerance),
+    ">=": ("at least ", "is_nonnegative", lambda gap, tolerance: gap >= -tolerance),
+    "<": ("below ", "is_negative", lambda gap, tolerance: gap < -tolerance),
+    ">": ("above ", "is_positive", lambda gap, tolerance: gap > tolerance),
+}
 _STANDARD_ERRORS = 4
 _LISTED = 6  # Longer lists are summarized.
 
@@ -55,8 +64,8 @@ def check(
     CheckFailed
         If the claim does not hold.
     """
-    if relation not in _WORDS:
-        raise ValueError(f"relation is {relation!r}. Use one of {', '.join(_WORDS)}.")
+    require_choice(_RELATIONS, relation=relation)
+    words, sign, holds = _RELATIONS[relation]
     noise = _STANDARD_ERRORS * np.asarray(0.0 if se is None else se, dtype=float)
     if not all(np.all(np.isfinite(part) & (part >= 0)) for part in (rtol, atol, noise)):
         raise ValueError(f"Tolerances must be finite and not negative: {rtol=}, {atol=}, {se=}.")
@@ -69,14 +78,12 @@ def check(
         allowances.append(f"{size} ({_STANDARD_ERRORS} Monte Carlo standard errors)")
     joint = " by more than " if relation in ("<", ">") else ", to within "
     tolerance = joint + " + ".join(allowances) if allowances else ""
-    detail = f"found {_describe(observed)}, expected {_WORDS[relation]}{_describe(expected)}"
-    detail += tolerance
+    detail = f"found {_describe(observed)}, expected {words}{_describe(expected)}{tolerance}"
 
-    symbolic = _has_symbols(observed) or _has_symbols(expected)
-    if symbolic:
-        fault = _symbolic_fault(observed, expected, relation)
+    if symbolic := any(getattr(side, "free_symbols", None) for side in (observed, expected)):
+        fault = _symbolic_fault(observed - expected, sign)
     else:
-        fault = _numeric_fault(observed, expected, relation, rtol, atol + noise)
+        fault = _numeric_fault(observed, expected, holds, rtol, atol + noise)
     claim = claim.rstrip(".")
     if fault:
         raise CheckFailed(f"{claim}: {detail}. {fault}")
@@ -84,29 +91,23 @@ def check(
         tolerance = ", exactly" if symbolic or not rtol else f"{joint}a relative {rtol:g}"
     markup = (
         f'<details class="rrelab-check"><summary>✓ {as_html(claim)}</summary>'
-        f"<p>Found {_typeset(observed)}, expected {_WORDS[relation]}{_typeset(expected)}"
+        f"<p>Found {_typeset(observed)}, expected {words}{_typeset(expected)}"
         f"{as_html(tolerance)}.</p></details>"
     )
     publish({"text/html": markup, "text/plain": f"✓ {claim}: {detail}."})
 
 
-def _has_symbols(value: Any) -> bool:
-    return bool(getattr(value, "free_symbols", None))
-
-
-def _symbolic_fault(observed: Any, expected: Any, relation: Relation) -> str | None:
+def _symbolic_fault(difference: Any, sign: str) -> str | None:
     import sympy  # Slow to load, and most pages never need it.
 
-    gap = sympy.simplify(observed - expected)
-    sign = {"==": "zero", "<=": "nonpositive", ">=": "nonnegative", "<": "negative"}
-    entries = gap if gap.is_Matrix else [gap]
-    if all(getattr(entry, f"is_{sign.get(relation, 'positive')}") for entry in entries):
+    gap = sympy.simplify(difference)
+    if all(getattr(entry, sign) for entry in (gap if gap.is_Matrix else [gap])):
         return None
     return f"The difference simplifies to {gap}."
 
 
 def _numeric_fault(
-    observed: Any, expected: Any, relation: Relation, rtol: float, atol: ArrayLike
+    observed: Any, expected: Any, test: Callable[[Any, Any], Any], rtol: float, atol: ArrayLike
 ) -> str | None:
     found, wanted = np.asarray(observed, dtype=float), np.asarray(expected, dtype=float)
     if wanted.ndim and found.shape != wanted.shape:
@@ -116,14 +117,7 @@ def _numeric_fault(
     tolerance = np.add(atol, rtol * np.abs(np.where(np.isfinite(wanted), wanted, 0.0)))
     with np.errstate(invalid="ignore"):
         gap = np.where(found == wanted, 0.0, found - wanted)
-    holds = {
-        "==": np.abs(gap) <= tolerance,
-        "<=": gap <= tolerance,
-        ">=": gap >= -tolerance,
-        "<": gap < -tolerance,
-        ">": gap > tolerance,
-    }[relation]
-    if holds.all():
+    if (holds := test(gap, tolerance)).all():
         return None
     first = int(np.argmin(holds))
     where = f" at position {first}" if holds.ndim else ""

@@ -40,6 +40,7 @@ class Explorer:
             )
         self._draw, self._names, self._controls = draw, list(controls), list(controls.values())
         self._caption, self._alt = caption, alt
+        self._figcaption = f"<figcaption>{as_html(caption)}</figcaption>"
         # Drawn now, because IPython carries on after an error inside a display hook.
         self._bundle: dict[str, Any] = (
             {"text/html": self.html()} if is_static() else self.widget()._repr_mimebundle_()
@@ -58,7 +59,7 @@ class Explorer:
                 # Jupyter hides a callback's traceback, and the old picture would mislead.
                 picture.value = f"<pre>{as_html(repr(error))}</pre>"
                 raise
-            picture.value = f'<figure style="margin:0">{image}{self._figcaption()}</figure>'
+            picture.value = f'<figure style="margin:0">{image}{self._figcaption}</figure>'
 
         redraw()
         for each in inputs:
@@ -95,7 +96,7 @@ class Explorer:
             f"{image_html(wide[start], alts[start], narrow[start])}"
             f'<script type="application/json">{payload}</script>'
             f"<script>{assets.joinpath('explorer.js').read_text('utf-8')}</script>"
-            f"{self._figcaption()}</figure>"
+            f"{self._figcaption}</figure>"
         )
 
     def _frame(self, position: Sequence[int]) -> tuple[Figure, str]:
@@ -110,9 +111,6 @@ class Explorer:
             titles += [title.get_text() for title in titles_of(ax) if title.get_gid() != ANSWER]
         sentences = [text.rstrip(".") for text in (self._alt, *settings, *titles) if text]
         return fig, ". ".join(sentences).replace("\\$", "$") + "."
-
-    def _figcaption(self) -> str:
-        return f"<figcaption>{as_html(self._caption)}</figcaption>"
 
     def _repr_mimebundle_(self, **_options: object) -> dict[str, Any]:
         return {**self._bundle, "text/plain": f"Explorer: {self._caption}"}

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -111,20 +112,12 @@ def _letters(text: str) -> int:
 
 
 def _wrap(text: Text, letters: int, undo: ExitStack) -> None:
-    if not text.get_text():
+    if not (whole := text.get_text()):
         return
     # Spaces mean nothing inside a formula, and a break there would spoil it.
-    whole = text.get_text()
     if text.get_parse_math():
         whole = re.sub(r"(?<!\\)\$.*?(?<!\\)\$", lambda tex: tex[0].replace(" ", "\0"), whole)
-    lines = [
-        textwrap.fill(
-            line,
-            max(letters, 12) + len(line) - _letters(line),
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        for line in whole.split("\n")
-    ]
+    fill = partial(textwrap.fill, break_long_words=False, break_on_hyphens=False)
+    lines = [fill(one, max(letters, 12) + len(one) - _letters(one)) for one in whole.split("\n")]
     _change(text, "text", "\n".join(lines).replace("\0", " "), undo)
     _change(text, "fontsize", min(float(text.get_fontsize()), 10), undo)

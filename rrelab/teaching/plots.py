@@ -29,9 +29,16 @@ _STYLES = {
 COLORS = {name: style[0] for name, style in _STYLES.items()}
 LABELS = {name: style[3] for name, style in _STYLES.items()}
 
-_CYCLE = cycler(color=["#0072B2", "#D55E00", "#009E73", "#AA3377", "#C58A00", "#6B6B6B"]) + cycler(
-    linestyle=["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3))]
-)
+_HOUSE_STYLE: Any = {
+    "axes.prop_cycle": cycler(
+        color=["#0072B2", "#D55E00", "#009E73", "#AA3377", "#C58A00", "#6B6B6B"],
+        linestyle=["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3))],
+    ),
+    "axes.facecolor": "white",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+}
 
 
 def style_of(name: str) -> dict[str, Any]:
@@ -68,15 +75,7 @@ def figure(
     **subplots_kw
         Passed to ``Figure.subplots``, e.g. ``sharey=True``.
     """
-    with matplotlib.rc_context(
-        {
-            "axes.prop_cycle": _CYCLE,
-            "axes.facecolor": "white",
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.axisbelow": True,
-        }
-    ):
+    with matplotlib.rc_context(_HOUSE_STYLE):
         fig = Figure(figsize=(6.6, height), layout="constrained", facecolor="white")
         return fig, fig.subplots(nrows, ncols, **subplots_kw)
 

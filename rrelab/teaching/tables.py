@@ -27,40 +27,31 @@ def show_table(
     caption
         What the table holds, in plain text.
     """
-    templates = dict.fromkeys(table.columns, "{:.3g}") | (
-        dict.fromkeys(table.columns, formats) if isinstance(formats, str) else dict(formats)
-    )
-    if unknown := [name for name in templates if name not in table.columns]:
+    named = {} if isinstance(formats, str) else dict(formats)
+    if unknown := [name for name in named if name not in table.columns]:
         raise ValueError(f"formats names {unknown}. The columns are {list(table.columns)}.")
-    named = set() if isinstance(formats, str) else set(formats)
-    texts = pd.DataFrame(
-        {
-            place: [_cell(value, templates[name], name in named) for value in column]
-            for place, (name, column) in enumerate(table.items())
-        },
-        index=table.index,
-    ).set_axis(table.columns, axis=1)
+    usual, texts = formats if isinstance(formats, str) else "{:.3g}", table.astype(object)
+    for place, (name, column) in enumerate(table.items()):
+        texts.isetitem(place, [_cell(one, named.get(name, usual), name in named) for one in column])
     texts = texts.rename(index=LABELS, columns=LABELS)
     headed = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
-    corners = [name or "" for name in texts.index.names] if headed else []
     # Words are set flush left, and numbers flush right.
     kinds = [_WORDS * pd.api.types.is_string_dtype(column) for _, column in table.items()]
-    head = "".join(_tag("th" if words else "td", words, _WORDS) for words in corners) + "".join(
-        _tag("th", ", ".join(map(str, _parts(name))), kind)
-        for name, kind in zip(texts.columns, kinds, strict=True)
-    )
-    body = "".join(
-        "<tr>"
-        + "".join(_tag("th", part, ' scope="row"') for part in _parts(name) if headed)
-        + "".join(_tag("td", text, kind) for text, kind in zip(row, kinds, strict=True))
-        + "</tr>"
-        for name, row in texts.iterrows()
-    )
-    markup = (
-        f'<table class="rrelab-table">{_tag("caption", caption) if caption else ""}'
-        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    )
+    inside = (_tag("caption", caption) if caption else "") + _rows(texts, kinds, headed)
+    markup = f'<table class="rrelab-table">{inside}</table>'
     publish({"text/html": markup, "text/plain": texts.to_string(index=headed)})
+
+
+def _rows(texts: pd.DataFrame, kinds: list[str], headed: bool) -> str:
+    head = [_tag("th" if one else "td", one or "", _WORDS) for one in texts.index.names if headed]
+    for name, kind in zip(texts.columns, kinds, strict=True):
+        head.append(_tag("th", ", ".join(map(str, _parts(name))), kind))
+    body = ""
+    for name, row in texts.iterrows():
+        heads = [_tag("th", part, ' scope="row"') for part in _parts(name) if headed]
+        cells = [_tag("td", text, kind) for text, kind in zip(row, kinds, strict=True)]
+        body += f"<tr>{''.join(heads + cells)}</tr>"
+    return f"<thead><tr>{''.join(head)}</tr></thead><tbody>{body}</tbody>"
 
 
 def _parts(name: Any) -> tuple[Any, ...]:

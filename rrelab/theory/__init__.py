@@ -1,5 +1,7 @@
 """The quantity behind each of the paper's theorems, and planning from a pilot."""
 
+import inspect
+
 from rrelab.theory.adjustment import (
     adjustment_efficiency,
     independence_gap,
@@ -47,41 +49,5 @@ from rrelab.theory.relative_efficiency import (
     median_contrast_variance,
 )
 
-__all__ = [
-    "EFFICIENCY_BOUND",
-    "Plan",
-    "adjusted_remainder",
-    "adjustment_efficiency",
-    "asymptotic_breakdown",
-    "asymptotic_variance",
-    "breakdown_count",
-    "close_pair_rate",
-    "contamination_budget",
-    "crossing_points",
-    "crossing_spread",
-    "density_overlap",
-    "efficiency",
-    "efficiency_from_variances",
-    "independence_gap",
-    "length_ratio",
-    "local_power",
-    "local_shift",
-    "median_contrast_variance",
-    "mollified_pair_rate",
-    "normal_overlap_ratio",
-    "pairwise_median_breakdown",
-    "pairwise_median_effect",
-    "plan_from_pilot",
-    "quantile_breakdown",
-    "rank_dominance",
-    "rank_sum_moments",
-    "rank_sum_z_score",
-    "search_breakdown",
-    "separation_shares",
-    "shift_count",
-    "tie_blocks",
-    "two_group_efficiency",
-    "up_rank_gap",
-    "worst_case_alteration",
-    "worst_case_coverage",
-]
+# Each name imported above, so that none is listed twice.
+__all__ = [name for name, one in vars().items() if name[0] != "_" and not inspect.ismodule(one)]

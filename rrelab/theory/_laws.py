@@ -184,10 +184,8 @@ def _quadrature(law: Law, low: Floats, high: Floats) -> Floats:
 def _measure(law: Law, low: Floats, high: Floats) -> Floats:
     """A column for each cell: its ends, its two integrals, and their errors."""
     middle = (low + high) / 2
-    starts, widths = (
-        np.array([low, low, middle]),
-        np.array([high - low, middle - low, high - middle]),
-    )
+    starts, stops = np.array([low, low, middle]), np.array([high, middle, high])
+    widths = stops - starts
     heights = law.pdf(starts[..., None] + widths[..., None] * (_NODES + 1) / 2)
     heights = np.where(np.isnan(heights), 0, heights)  # 0 * inf, far out; the total mass is checked
     whole, left, right = (np.array([heights, heights**2]) @ _WEIGHTS * widths / 2).swapaxes(0, 1)

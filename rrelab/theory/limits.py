@@ -7,8 +7,7 @@ from scipy.special import ndtr
 
 from rrelab._engine.laws import normal_quantile
 from rrelab._engine.overlap import count_close_pairs
-from rrelab._input.columns import read_values
-from rrelab._input.options import require_flag, require_number, require_positive, require_proportion
+from rrelab._input import columns, options
 from rrelab._tolerances import TINY
 
 
@@ -35,16 +34,16 @@ def close_pair_rate(
     >>> close_pair_rate([0, 0.25, 1, 3]), close_pair_rate([0, 0.25, 1, 3], self_pairs=False)
     (0.625, 0.125)
     """
-    numbers = read_values(values)
-    require_number(h=h)
-    require_flag(self_pairs=self_pairs)
+    numbers = columns.read_values(values)
+    options.require_number(h=h)
+    options.require_flag(self_pairs=self_pairs)
     n_units, width = len(numbers), window_width(len(numbers), h, nu)
     dropped = n_units if width > 0 and not self_pairs else 0
     return abs(count_close_pairs(numbers, width) - dropped) / n_units**2 / abs(width)
 
 
 def window_width(n_units: int, h: float, nu: float) -> float:
-    require_proportion(nu=nu)
+    options.require_proportion(nu=nu)
     if abs(width := float(h) / math.pow(n_units, nu)) < TINY:
         raise ValueError(f"h={h} leaves the window no width. Use about the spread of the values.")
     return width
@@ -58,9 +57,9 @@ def local_shift(h: float, overlap: float, treated_share: float) -> float:
     >>> local_shift(h=2, overlap=0.5, treated_share=0.5)
     -0.25
     """
-    require_number(h=h)
-    require_positive(overlap=overlap)
-    require_proportion(treated_share=treated_share)
+    options.require_number(h=h)
+    options.require_positive(overlap=overlap)
+    options.require_proportion(treated_share=treated_share)
     return -float(h) * float(treated_share * (1 - treated_share) * overlap) + 0.0
 
 
@@ -72,7 +71,7 @@ def local_power(h: float, overlap: float, treated_share: float, *, alpha: float 
     >>> round(local_power(h=3, overlap=0.5, treated_share=0.5), 3)
     0.738
     """
-    require_proportion(alpha=alpha)
+    options.require_proportion(alpha=alpha)
     shift = local_shift(h, overlap, treated_share)
     spread = math.sqrt(treated_share * (1 - treated_share)) / math.sqrt(12)
     return two_sided_power(shift / spread, alpha)
@@ -91,6 +90,6 @@ def asymptotic_variance(overlap: float, treated_share: float) -> float:
     >>> asymptotic_variance(overlap=0.5, treated_share=0.25)
     1.7777777777777777
     """
-    require_positive(overlap=overlap)
-    require_proportion(treated_share=treated_share)
+    options.require_positive(overlap=overlap)
+    options.require_proportion(treated_share=treated_share)
     return 1 / (12 * treated_share * (1 - treated_share)) / float(overlap) / float(overlap)

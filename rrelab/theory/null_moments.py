@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._input.columns import read_ranks, read_units
-from rrelab._input.options import require_count, require_number
+from rrelab._input import columns, options
 from rrelab._types import Ints
 from rrelab.design import CompleteLottery
 
@@ -40,7 +39,7 @@ def rank_sum_moments(ranks: ArrayLike, n_treated: int) -> NullMoments:
     >>> rank_sum_moments([1, 2, 3, 4, 5, 6], 3)
     NullMoments(mean=10.5, variance=5.25)
     """
-    q = read_ranks(ranks)
+    q = columns.read_ranks(ranks)
     return NullMoments(*CompleteLottery(len(q), n_treated).moments(q))
 
 
@@ -52,7 +51,7 @@ def rank_sum_z_score(statistic: float, ranks: ArrayLike, n_treated: int) -> floa
     >>> rank_sum_z_score(2, [1, 2], 1)
     1.0
     """
-    require_number(statistic=statistic)
+    options.require_number(statistic=statistic)
     mean, variance = rank_sum_moments(ranks, n_treated)
     _require_spread(variance)
     return (float(statistic) - mean) / math.sqrt(variance)
@@ -68,7 +67,7 @@ def rank_dominance(ranks: ArrayLike) -> float:
     >>> rank_dominance([1, 2, 3, 4])
     0.45
     """
-    q = read_ranks(ranks)
+    q = columns.read_ranks(ranks)
     squares = (q - q.mean()) ** 2
     _require_spread(squares.sum())
     return float(squares.max() / squares.sum())
@@ -83,7 +82,7 @@ def tie_blocks(values: ArrayLike) -> TieBlocks:
     >>> blocks.sizes, blocks.largest_share, blocks.scaled_pairs, blocks.variance_factor
     (array([1, 2, 1]), 0.5, 0.25, 0.9)
     """
-    sizes = np.unique(read_units(values), return_counts=True)[1]
+    sizes = np.unique(columns.read_units(values), return_counts=True)[1]
     c, n_units = sizes.astype(float), float(sizes.sum())  # whole-number cubes would overflow
     return TieBlocks(
         sizes,
@@ -102,7 +101,7 @@ def up_rank_gap(values: ArrayLike, n_treated: int) -> float:
     0.5
     """
     c = tie_blocks(values).sizes
-    require_count(1, int(c.sum()) - 1, n_treated=n_treated)
+    options.require_count(1, int(c.sum()) - 1, n_treated=n_treated)
     return float(n_treated / c.sum() * (c * (c - 1) / 2).sum())
 
 

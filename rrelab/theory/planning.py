@@ -9,10 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg import norm
 from scipy.optimize import brentq
 
-from rrelab._engine.fits import centred_basis, least_squares_residuals
-from rrelab._engine.overlap import window_on
-from rrelab._input import options
-from rrelab._input.columns import read_values
+from rrelab._engine import fits, overlap
+from rrelab._input import columns, options
 from rrelab._progress import tracked
 from rrelab._tolerances import NEGLIGIBLE
 from rrelab._types import Floats, Seed
@@ -123,7 +121,9 @@ def plan_from_pilot(
     estimator, random = resolve(estimator), options.generator(rng)
     options.require_count(20, 10_000_000, n_resamples=n_resamples)
     can = capabilities_of(estimator)
-    trial = pilot if isinstance(pilot, Trial) else _as_one_group(read_values(pilot, "pilot"))
+    trial = (
+        pilot if isinstance(pilot, Trial) else _as_one_group(columns.read_values(pilot, "pilot"))
+    )
     if can.needs_covariates:
         covariates_of(trial)
     if trial.n_units < FEWEST_UNITS:
@@ -144,7 +144,7 @@ def plan_from_pilot(
     effect = evaluate(estimator, trial) if trial.n_treated else 0.0
     adjust = can.options.get("adjust") if can.interval == "rank" else None
     values = adjusted_responses(trial, effect, adjust=adjust)
-    width, close, too_tied = window_on(values, trial.z, None, 1 / 3)
+    width, close, too_tied = overlap.window_on(values, trial.z, None, 1 / 3)
     if too_tied or not close:
         message = (
             f"The pilot is too tied or too coarse to show the precision of {name_of(estimator)}. "
@@ -173,8 +173,8 @@ def _as_one_group(outcomes: Floats) -> Trial:
 
 def _residual_sd(trial: Trial, regressors: Floats) -> float:
     """The residual standard deviation, given an intercept, the arm and ``regressors``."""
-    y, basis = trial.y - trial.y[0], centred_basis(np.column_stack([trial.z, regressors]))
-    length, freedom = norm(least_squares_residuals(y, basis)), len(y) - 1 - basis.shape[1]
+    y, basis = trial.y - trial.y[0], fits.centred_basis(np.column_stack([trial.z, regressors]))
+    length, freedom = norm(fits.least_squares_residuals(y, basis)), len(y) - 1 - basis.shape[1]
     if freedom < 1 or length <= NEGLIGIBLE * norm(y):
         raise UndefinedEstimateError(
             "The pilot's outcomes are constant, or fitted exactly by arm and covariates, so they "

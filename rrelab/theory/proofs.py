@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from rrelab._engine.pairwise import PairwiseDifferences
-from rrelab._input.columns import read_values
-from rrelab._input.options import require_number, require_positive
+from rrelab._input import columns, options
 from rrelab._types import Bools, Floats
 from rrelab.estimators.ranks import mean_crossings, staircase_of
 from rrelab.estimators.residuals import Adjustment, adjusted_responses
@@ -39,7 +38,7 @@ def shift_count(trial: Trial, h: float, *, tau: float = 0) -> int:
     >>> [shift_count(Trial([3, 8, 1, 7], [1, 1, 0, 0]), h) for h in (3, 5, -9)]
     [1, 2, -1]
     """
-    require_number(h=h, tau=tau)
+    options.require_number(h=h, tau=tau)
     b = adjusted_responses(trial, tau)
     return _wins(b, trial.z, 0) - _wins(b, trial.z, float(h) / math.sqrt(len(b)))
 
@@ -55,7 +54,7 @@ def adjusted_remainder(trial: Trial, h: float, *, tau: float = 0) -> int:
     >>> adjusted_remainder(Trial([3, 8, 1, 7], [1, 1, 0, 0], [1, 3, 0, 1]), h=2)
     1
     """
-    require_number(h=h, tau=tau)
+    options.require_number(h=h, tau=tau)
     frozen = adjusted_responses(trial, tau, adjust="ols")
     step = float(h) / math.sqrt(len(frozen))
     refitted = adjusted_responses(trial, float(tau) + step, adjust="ols")
@@ -93,7 +92,7 @@ def crossing_spread(spread: float, slope: float) -> float:
     >>> crossing_spread(spread=3, slope=2)
     1.5
     """
-    require_positive(spread=spread, slope=slope)
+    options.require_positive(spread=spread, slope=slope)
     return float(spread) / float(slope)
 
 
@@ -117,8 +116,8 @@ def mollified_pair_rate(
     >>> mollified_pair_rate([0, 0.25, 1, 3], nu=0.5, sigma=0.001)
     0.375
     """
-    numbers = read_values(values)
-    require_positive(h=h)
+    numbers = columns.read_values(values)
+    options.require_positive(h=h)
     if not 2 <= len(numbers) <= MOST_MOLLIFIED:
         raise ValueError(
             f"Smoothing forms every pair, so it takes 2 to {MOST_MOLLIFIED:,} values, not "
@@ -126,7 +125,7 @@ def mollified_pair_rate(
         )
     width = window_width(len(numbers), h, nu)
     blur = width / math.log(len(numbers)) if sigma is None else sigma
-    require_positive(sigma=blur)
+    options.require_positive(sigma=blur)
     gaps = numbers[:, None] - numbers
     with np.errstate(over="ignore"):  # an infinite ratio is a pair far from the edge
         weights = ndtr(gaps / float(blur)) - ndtr((gaps - width) / float(blur))
