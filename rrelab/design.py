@@ -91,9 +91,9 @@ class CompleteLottery:
         """The values of that sum and their probabilities, for scores that are whole or halves."""
         self.choose_method("exact")
         sums, chances = laws.subset_sum_law(np.sort(ranks), self.smaller_arm)
-        if self.smaller_arm == self.n_treated:
-            return sums, chances
-        return ranks.sum() - sums[::-1], chances[::-1]
+        if self.smaller_arm < self.n_treated:  # those were the controls' sums
+            sums, chances = ranks.sum() - sums[::-1], chances[::-1]
+        return sums, chances
 
     def critical_count(self, alpha: float, method: str, tie_term: float = 0) -> int:
         """The largest c with P(U <= c) <= alpha / 2, or -1.

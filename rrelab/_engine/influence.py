@@ -10,7 +10,7 @@ from rrelab._tolerances import NEGLIGIBLE
 from rrelab._types import Floats
 
 
-def quantile_average_error(ordered: Floats, weights: Floats, size: int) -> float:
+def standard_error(ordered: Floats, weights: Floats, size: int) -> float:
     """For an arm of ``size``. An outcome's influence is the weight function integrated up to it."""
     # A point mass needs a density, which the gaps around it supply once it is spread over them.
     heavy = np.where(np.abs(weights) * len(weights) > math.sqrt(len(weights)), weights, 0)

@@ -23,6 +23,7 @@ MOST_STRETCHES = 2_000
 FURTHEST = 1e250  # a line's height may overflow beyond it
 
 Stretch = tuple[float, float]
+Pairs = tuple[Ints, Ints]  # each pair's treated line, and its control's
 
 
 def only_falls(w: Floats, z: Bools) -> Bools:
@@ -80,7 +81,7 @@ class CrossingLines:
             if not stack:
                 return np.inf
             a, b = stack.pop()
-            least, most, unsettled = self._bounds(*sorted((way * a, way * b)))
+            least, most, unsettled = self._bounds((a, b) if way == 1 else (-b, -a))
             if way == -1:
                 least, most = self._n_pairs - most, self._n_pairs - least
             if least >= level:
@@ -88,7 +89,7 @@ class CrossingLines:
             if most < level:
                 return a
             if unsettled:
-                if (found := self._walk(*unsettled, level - least, way, (a, b), lenient)) < np.inf:
+                if (found := self._walk(unsettled, level - least, way, (a, b), lenient)) < np.inf:
                     return found
             elif np.isfinite(b - a) and b - a <= self._resolution + ROUNDING * abs(a):
                 return (a + b) / 2  # a mass of lines meets in one point
@@ -102,11 +103,9 @@ class CrossingLines:
             "hardly depends on the effect. Use fewer covariates, or merge categories."
         )
 
-    def _walk(
-        self, i: Ints, j: Ints, level: float, way: int, stretch: Stretch, lenient: bool
-    ) -> float:
+    def _walk(self, pairs: Pairs, level: float, way: int, over: Stretch, lenient: bool) -> float:
         """Take these pairs' steps in order, and stop at the first that ends below the level."""
-        (a, b), treated, control = stretch, self._treated, self._control
+        (i, j), (a, b), treated, control = pairs, over, self._treated, self._control
         gap, slope = way * (treated.e[i] - control.e[j]), treated.w[i] - control.w[j]
         error, copies = treated.error[i] + control.error[j], treated.copies[i] * control.copies[j]
         crosses = np.abs(slope) > PARALLEL
@@ -133,12 +132,10 @@ class CrossingLines:
         return float(roots[hits[hits >= first]].min(initial=np.inf))
 
 
-def _bounds(
-    treated: Lines, control: Lines, a: float, b: float
-) -> tuple[float, float, tuple[Ints, Ints] | None]:
-    """The least and the most that U can be on [a, b], and the unsettled pairs if they are few."""
-    t_order, t_low, t_high = treated.ranges(a, b)
-    c_order, c_low, c_high = control.ranges(a, b)
+def _bounds(treated: Lines, control: Lines, over: Stretch) -> tuple[float, float, Pairs | None]:
+    """The least and the most that U can be over a stretch, and the unsettled pairs if few."""
+    t_order, t_low, t_high = treated.ranges(*over)
+    c_order, c_low, c_high = control.ranges(*over)
     # Two ranges overlap when one starts inside the other. The controls numbered c_from up to c_to
     # start inside a treated unit's range, and the treated from t_from up to t_to in a control's.
     c_from = c_low.searchsorted(t_low)

@@ -15,7 +15,7 @@ from rrelab._types import Bools, Floats, Ints
 
 
 class RankScreen:
-    """The counts that place the estimate from the ranks of ``values``, which are sorted."""
+    """The counts that place the rank estimate, for outcomes ``values`` that are sorted."""
 
     def __init__(self, values: Floats) -> None:
         self.values, ordered = values, np.sort(values)

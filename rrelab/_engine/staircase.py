@@ -93,9 +93,8 @@ class Staircase(ABC):
             elif b - a <= 2 * width:
                 return a, b
             else:  # only to choose where to look
-                brentq(
-                    lambda p: excess(p * unit), a / unit, b / unit, xtol=width / unit, disp=False
-                )
+                scaled = a / unit, b / unit
+                brentq(lambda point: excess(point * unit), *scaled, xtol=width / unit, disp=False)
 
 
 class LinearStaircase(Staircase):

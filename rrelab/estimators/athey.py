@@ -98,7 +98,7 @@ def _eif_error(trial: Trial, estimate: float) -> float:
 def _waq_error(trial: Trial, _estimate: float) -> float:
     treated, control, weights = _waq_terms(*fitted_arms(trial))
     arms = (treated, trial.n_treated), (control, trial.n_control)
-    return math.hypot(*(influence.quantile_average_error(arm, weights, size) for arm, size in arms))
+    return math.hypot(*(influence.standard_error(arm, weights, size) for arm, size in arms))
 
 
 def _adaptive(solve: Callable[..., float], error: Callable[[Trial, float], float]) -> Capabilities:

@@ -41,6 +41,9 @@ class Capabilities:
     """Filled in by ``capabilities_of``."""
 
     def __call__(self, function: Function) -> Function:
+        needed = {"sandwich": "regressors", "large-sample": "standard_error"}.get(self.interval)
+        if needed and getattr(self, needed) is None:
+            raise TypeError(f"A {self.interval} interval needs {needed}=. Declare that too.")
         vars(function)["_declared"] = function, self
         return function
 

@@ -87,9 +87,7 @@ def _quantile_average(weights: Callable[..., Floats], needs_density: bool = Fals
 
     def standard_error(trial: Trial, _estimate: float, **options: float) -> float:
         arms = np.sort(trial.treated), np.sort(trial.control)
-        errors = [
-            influence.quantile_average_error(y, weights(len(y), **options), len(y)) for y in arms
-        ]
+        errors = [influence.standard_error(y, weights(len(y), **options), len(y)) for y in arms]
         return math.hypot(*errors)
 
     return Capabilities(batched=batched, standard_error=standard_error, needs_density=needs_density)

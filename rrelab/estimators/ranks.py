@@ -11,9 +11,8 @@ from rrelab._engine import pairwise, rank_quantile, shuffles, staircase
 from rrelab._input import columns, options
 from rrelab._types import Floats, Seed
 from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators import residuals
+from rrelab.estimators import regression, residuals
 from rrelab.estimators.capabilities import Capabilities
-from rrelab.estimators.regression import coefficient
 from rrelab.estimators.residuals import Adjustment
 from rrelab.trial import Trial, require_trial
 
@@ -102,7 +101,7 @@ def staircase_of(trial: Trial, adjust: Adjustment) -> staircase.Staircase:
     """The pairs that the treated residuals win, as a function of the hypothesized effect."""
     basis = residuals.basis_for(trial, adjust)
     if adjust == "ols":
-        pilot, w, e = coefficient(trial, basis)
+        pilot, w, e = regression.coefficient(trial, basis)
         error = residuals.rounding_error(trial, pilot, adjust)
         return staircase.LinearStaircase(trial.z, w, pilot, e - pilot * w, error)
     pilot, w = rosenbaum(trial), residuals.treatment_residuals(trial, basis)

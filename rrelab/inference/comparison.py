@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -76,12 +76,9 @@ def compare(
 
 def label_estimators(estimators: Estimators) -> dict[str, Estimator]:
     """Functions by row label, from any of the forms that ``compare`` takes."""
-    if isinstance(estimators, Mapping):
-        pairs = list(estimators.items())
-    elif isinstance(estimators, Iterable) and not isinstance(estimators, str):
-        pairs = [(name_of(estimator), estimator) for estimator in estimators]
-    else:
-        pairs = [(name_of(estimators), estimators)]
+    several = isinstance(estimators, Iterable) and not isinstance(estimators, str)
+    listed: Any = estimators if several else [estimators]
+    pairs = listed.items() if isinstance(listed, Mapping) else [(name_of(e), e) for e in listed]
     chosen = {label: resolve(estimator) for label, estimator in pairs}
     if not chosen or len(chosen) < len(pairs):
         raise ValueError(

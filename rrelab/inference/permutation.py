@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rrelab._engine import laws, rank_quantile
+from rrelab._engine.laws import normal_quantile
+from rrelab._engine.rank_quantile import size_quantile
 from rrelab._engine.shuffles import Batch, Shuffles, Units
 from rrelab._input.options import generator, require_count, require_flag, require_proportion
 from rrelab._tolerances import snapped
@@ -113,7 +114,7 @@ class Permutations:
                 "Ties make nearly every shuffle give the same estimate, so the interval has no "
                 "width and is not to be trusted. Use rank_interval."
             )
-        error = margin / laws.normal_quantile(1 - level) if margin < math.inf else None
+        error = margin / normal_quantile(1 - level) if margin < math.inf else None
         return Interval(estimate, estimate - margin, estimate + margin, level, method, error)
 
     def _half_width(self, null: Trial, estimator: Estimator) -> tuple[float, int]:
@@ -128,9 +129,7 @@ class Permutations:
             return np.abs(estimates_under(batch.z[:, as_they_came], estimator, null))
 
         if screen := can.screen(units, **can.options):
-            return rank_quantile.size_quantile(
-                shuffles, screen, by_definition, null.design.mean_wins, position
-            )
+            return size_quantile(shuffles, screen, by_definition, null.design.mean_wins, position)
         sizes = np.abs(self._batched_estimates(shuffles, estimator))
         unsure = np.flatnonzero(np.isnan(sizes))
         sizes[unsure] = shuffles.apply(by_definition, unsure)

@@ -41,11 +41,8 @@ class Store(sqlite3.Connection):
             self.execute("INSERT INTO study VALUES (?, ?)", (FORMAT_VERSION, json.dumps(wanted)))
             self.commit()
         elif saved != wanted:
-            changes = "; ".join(
-                f"{name} was {saved.get(name)!r}, not {value!r}"
-                for name, value in wanted.items()
-                if saved.get(name) != value
-            )
+            changed = [name for name in wanted if saved.get(name) != wanted[name]]
+            changes = "; ".join(f"{n} was {saved.get(n)!r}, not {wanted[n]!r}" for n in changed)
             raise ValueError(
                 f"The saved study was made with other parameters: {changes}. "
                 "Restore them, or give this study a path of its own."

@@ -22,6 +22,7 @@ _RELATIONS: dict[str, tuple[str, str, Callable[[Any, Any], Any]]] = {
     ">": ("above ", "is_positive", lambda gap, tolerance: gap > tolerance),
 }
 _STANDARD_ERRORS = 4
+_WORTH_SAYING = 1e-4  # A smaller relative tolerance only allows for rounding.
 _LISTED = 6  # Longer lists are summarized.
 
 
@@ -71,7 +72,7 @@ def check(
         raise ValueError(f"Tolerances must be finite and not negative: {rtol=}, {atol=}, {se=}.")
 
     allowances = [f"{atol:g}"] if atol else []
-    if rtol >= 1e-4:
+    if rtol >= _WORTH_SAYING:
         allowances.append(f"{100 * rtol:g}%")
     if se is not None:
         size = f"{'up to ' if noise.size > 1 else ''}{noise.max():.2g}"

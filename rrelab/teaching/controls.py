@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets
 import numpy as np
 
+from rrelab._tolerances import DECIMAL_SLACK, NEGLIGIBLE
 from rrelab.teaching.output import as_html, require_text
 
 
@@ -123,7 +124,7 @@ def _position(label: str, values: list[Any], start: Any) -> int:
     for index, value in enumerate(values):
         if isinstance(value, Real) and isinstance(start, Real):
             # A grid from linspace holds 0.30000000000000004 where its author wrote 0.3.
-            if np.isclose(float(value), float(start), rtol=1e-9, atol=1e-12):
+            if np.isclose(float(value), float(start), rtol=DECIMAL_SLACK, atol=NEGLIGIBLE):
                 return index
         elif value is start or np.array_equal(value, start):
             return index

@@ -13,7 +13,7 @@ import ipywidgets
 from matplotlib.figure import Figure
 
 from rrelab.teaching.controls import Control
-from rrelab.teaching.output import as_html, image_html, is_static, require_text
+from rrelab.teaching.output import as_html, figcaption, image_html, is_static, require_text
 from rrelab.teaching.phone import titles_of
 from rrelab.teaching.svg import ANSWER, Layouts, as_svg, both_sizes
 
@@ -40,11 +40,9 @@ class Explorer:
             )
         self._draw, self._names, self._controls = draw, list(controls), list(controls.values())
         self._caption, self._alt = caption, alt
-        self._figcaption = f"<figcaption>{as_html(caption)}</figcaption>"
         # Drawn now, because IPython carries on after an error inside a display hook.
-        self._bundle: dict[str, Any] = (
-            {"text/html": self.html()} if is_static() else self.widget()._repr_mimebundle_()
-        )
+        live = None if is_static() else self.widget()
+        self._bundle = live._repr_mimebundle_() if live else {"text/html": self.html()}
 
     def widget(self) -> Any:
         """Make the live form: a box that holds the controls, then the picture."""
@@ -59,7 +57,7 @@ class Explorer:
                 # Jupyter hides a callback's traceback, and the old picture would mislead.
                 picture.value = f"<pre>{as_html(repr(error))}</pre>"
                 raise
-            picture.value = f'<figure style="margin:0">{image}{self._figcaption}</figure>'
+            picture.value = f'<figure style="margin:0">{image}{figcaption(self._caption)}</figure>'
 
         redraw()
         for each in inputs:
@@ -96,7 +94,7 @@ class Explorer:
             f"{image_html(wide[start], alts[start], narrow[start])}"
             f'<script type="application/json">{payload}</script>'
             f"<script>{assets.joinpath('explorer.js').read_text('utf-8')}</script>"
-            f"{self._figcaption}</figure>"
+            f"{figcaption(self._caption)}</figure>"
         )
 
     def _frame(self, position: Sequence[int]) -> tuple[Figure, str]:

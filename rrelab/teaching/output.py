@@ -47,6 +47,10 @@ def picture_html(fig: Figure, alt: str) -> str:
     return image_html(wide, alt, narrow)
 
 
+def figcaption(text: str) -> str:
+    return f"<figcaption>{as_html(text)}</figcaption>"
+
+
 def _data_url(svg: str) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
@@ -72,9 +76,7 @@ def show(fig: Figure, *, caption: str, alt: str) -> None:
     """
     require_text(caption=caption, alt=alt)
     image = picture_html(fig, alt) if is_static() else image_html(as_svg(fig), alt)
-    markup = (
-        f'<figure class="rrelab-figure">{image}<figcaption>{as_html(caption)}</figcaption></figure>'
-    )
+    markup = f'<figure class="rrelab-figure">{image}{figcaption(caption)}</figure>'
     publish({"text/html": markup, "text/plain": f"Figure: {caption}"})
 
 
@@ -93,7 +95,5 @@ def quote(**texts: str) -> None:
                 f'it, e.g. {name}=f"{{value:.2f}}".'
             )
         # MyST-NB's own convention, written out so that a notebook runs without MyST-NB.
-        publish(
-            {f"{_GLUE_PREFIX}text/plain": repr(str(text))},
-            {"scrapbook": {"name": name, "mime_prefix": _GLUE_PREFIX}},
-        )
+        metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE_PREFIX}}
+        publish({f"{_GLUE_PREFIX}text/plain": repr(str(text))}, metadata)

@@ -47,15 +47,15 @@ def _margins(fig: Figure) -> Hashable:
     around += [text.get_text().count("\n") for text in fig.texts]
     around += [text.get_text() for legend in fig.legends for text in legend.get_texts()]
     for ax in fig.axes:
-        outside = [
-            text
-            for text in ax.texts
-            if not ax.bbox.contains(*text.get_transform().transform(text.get_unitless_position()))
-        ]
+        outside = [text for text in ax.texts if not ax.bbox.contains(*_anchor(text))]
         labels = [ax.xaxis.label, ax.yaxis.label, *ax.get_xticklabels(), *ax.get_yticklabels()]
         around += [ax.get_xlim(), ax.get_ylim(), *(text.get_text() for text in labels + outside)]
         around += [len(title.get_text().splitlines()) for title in titles_of(ax)]
     return tuple(around)
+
+
+def _anchor(text: Any) -> Any:
+    return text.get_transform().transform(text.get_unitless_position())
 
 
 def _compact(svg: str) -> str:

@@ -100,11 +100,8 @@ def independence_gap(population: Population) -> float:
     b, n_units = population.b, population.n_units
     residuals = least_squares_residuals(b, population._covariates.basis)
     rounding = FIT_ROUNDING * (np.abs(b).max() + norm(b - b.mean()))
-    rows, columns = (
-        ranks(part, ties="up", tolerance=rounding).astype(np.int64)
-        for part in (residuals, b - residuals)
-    )
-    columns = columns[np.argsort(rows)]
+    rows = ranks(residuals, ties="up", tolerance=rounding).astype(np.int64)
+    columns = ranks(b - residuals, ties="up", tolerance=rounding).astype(np.int64)[np.argsort(rows)]
     cuts, margin = np.append(0, np.unique(rows)), np.cumsum(np.bincount(columns))
 
     # Work in units of 1/N^2. One more unit below the cut moves the distance by at most N, so

@@ -101,8 +101,8 @@ def up_rank_gap(values: ArrayLike, n_treated: int) -> float:
     0.5
     """
     c = tie_blocks(values).sizes
-    options.require_count(1, int(c.sum()) - 1, n_treated=n_treated)
-    return float(n_treated / c.sum() * (c * (c - 1) / 2).sum())
+    gaps = np.repeat((c - 1) / 2, c)
+    return CompleteLottery(len(gaps), n_treated).moments(gaps)[0]
 
 
 def _require_spread(spread: float) -> None:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy.linalg import norm
 from scipy.optimize import brentq
@@ -121,9 +120,7 @@ def plan_from_pilot(
     estimator, random = resolve(estimator), options.generator(rng)
     options.require_count(20, 10_000_000, n_resamples=n_resamples)
     can = capabilities_of(estimator)
-    trial = (
-        pilot if isinstance(pilot, Trial) else _as_one_group(columns.read_values(pilot, "pilot"))
-    )
+    trial = pilot if isinstance(pilot, Trial) else _as_one_group(pilot)
     if can.needs_covariates:
         covariates_of(trial)
     if trial.n_units < FEWEST_UNITS:
@@ -134,9 +131,9 @@ def plan_from_pilot(
             f"A sample size from a pilot of {trial.n_units} can be out by a factor of two. "
             "Add outcomes from earlier studies, or plan for a larger spread."
         )
+    if can.regressors and not can.needs_covariates:
+        return Plan(outcome_sd, outcome_sd, "variance")
     if can.regressors:
-        if not can.needs_covariates:
-            return Plan(outcome_sd, outcome_sd, "variance")
         evaluate(estimator, trial)  # refuses covariates that determine the treatment
         regressors = can.regressors(trial, **can.options)
         return Plan(_residual_sd(trial, regressors), outcome_sd, "residual variance")
@@ -166,8 +163,9 @@ def plan_from_pilot(
     return Plan(spread, outcome_sd, "close pairs")
 
 
-def _as_one_group(outcomes: Floats) -> Trial:
+def _as_one_group(pilot: ArrayLike) -> Trial:
     """A trial without treated units, which must not reach an estimator."""
+    outcomes = columns.read_values(pilot, "pilot")
     return Trial._unchecked(y=outcomes, z=np.zeros(len(outcomes), dtype=bool))
 
 
@@ -183,8 +181,8 @@ def _residual_sd(trial: Trial, regressors: Floats) -> float:
     return float(length) / math.sqrt(freedom)
 
 
-def _rerandomized_sd(null: Trial, estimator: Estimator, count: int, random: Generator) -> float:
-    halving = CompleteLottery(null.n_units, null.n_units // 2)
+def _rerandomized_sd(null: Trial, estimator: Estimator, count: int, rng: Seed) -> float:
+    halving, random = CompleteLottery(null.n_units, null.n_units // 2), options.generator(rng)
     tickets = (random.permutation(null.n_units) for _ in tracked(range(count), "Re-randomizing"))
     estimates = estimates_under(map(halving.assign, tickets), estimator, null)
     estimates = estimates[np.isfinite(estimates)]

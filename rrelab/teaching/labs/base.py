@@ -13,7 +13,7 @@ from rrelab._input.columns import read_values
 from rrelab._input.options import generator, require_number, require_proportion
 from rrelab._types import Seed
 from rrelab.teaching.labs.scripts import joined, source
-from rrelab.teaching.output import as_html, is_static, picture_html, require_text
+from rrelab.teaching.output import figcaption, is_static, picture_html, require_text
 
 Proposal: TypeAlias = dict[str, Any]
 """What traitlets hands to a validator."""
@@ -88,7 +88,7 @@ class Lab(anywidget.AnyWidget):
             f'<div class="lab-poster">{self._posters[data]}</div>'
             '<div class="lab-body"></div>'
             f'<script type="application/json">{data}</script><script>{script}</script>'
-            f"<figcaption>{as_html(self._caption)}</figcaption></figure>"
+            f"{figcaption(self._caption)}</figure>"
         )
 
     def open(self) -> None:
