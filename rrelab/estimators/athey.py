@@ -13,12 +13,13 @@ from scipy.optimize import brentq
 
 from rrelab._engine import fits, influence, shuffles
 from rrelab._engine.density import LogDensity, fit_log_density
-from rrelab._tolerances import CONVERGED, NEGLIGIBLE
+from rrelab._tolerances import CONVERGED
 from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
 from rrelab.estimators.capabilities import Capabilities
 from rrelab.trial import Trial, require_trial
 
+LEVEL_SCORE = 1e-12  # for each unit: a score this small is the rounding of the density's sums
 LEAST_WEIGHT = 1e-9  # of the total of 1; less is what is left when weights of both signs cancel
 ENDLESS_GAP = 1e100  # any gap in an arm with no spread; finite, so that a weight of 0 stays 0
 
@@ -39,7 +40,7 @@ def eif_from_arms(treated: Floats, control: Floats, density: LogDensity) -> floa
         return float(np.interp(aligned - shift, density.points, density.slope).sum() - target)
 
     at_start, near, far = excess(0.0), 0.0, 1 / 64
-    if abs(at_start) <= NEGLIGIBLE * len(treated):
+    if abs(at_start) <= LEVEL_SCORE * len(treated):
         return start
     reach = max(aligned[-1] - density.points[0], density.points[-1] - aligned[0])
     # The excess rises through a proper root, so look first on the side where that would be.
