@@ -3,8 +3,10 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 JS_TOOLS := node_modules/.package-lock.json
 HANDOUT := _build/without-solutions
+# One worker a core, so a worker that started threads for its matrices would only wait on the rest.
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n logical --maxprocesses=8 --dist=worksteal
 
-.PHONY: book book-without-solutions lab pdf study bench test lint clean
+.PHONY: book book-without-solutions lab pdf study bench check test lint clean
 
 # --all reads every page again, so an old warning still fails. Execution stays cached.
 book: $(INSTALLED)
@@ -31,10 +33,13 @@ bench: $(INSTALLED)
 	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/repaint.py
 
-test: book
-	$(BIN)/python -m pytest
+check: lint
+	$(PYTEST) --ignore=tests/site -m "not browser and not slow"
 
-# The only target that needs Node.
+test: book
+	$(PYTEST)
+
+# Needs Node.
 lint: $(INSTALLED) $(JS_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

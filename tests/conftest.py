@@ -9,3 +9,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"browser", "lab"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker("browser")

@@ -177,6 +177,15 @@ def test_leverage_one_names_the_row():
     assert (interval.estimate, interval.length) == (pytest.approx(9), np.inf)
 
 
+@pytest.mark.parametrize("n_covariates", [1, 12])
+def test_leverage_one_is_seen_through_the_rounding_of_a_large_fit(n_covariates):
+    rng = np.random.default_rng(0)
+    y, z, x = rng.normal(size=200_000), np.arange(200_000) % 3 == 0, rng.normal(size=(200_000, 12))
+    x[:, 0] = x[:, 0] * ~z + (np.arange(200_000) == 0)  # among the treated, one row's indicator
+    with pytest.warns(rr.RrelabWarning, match="Row 1 .* leverage one"):
+        assert rr.sandwich_interval(rr.Trial(y, z, x[:, :n_covariates]), "lin").length == np.inf
+
+
 def test_collinear_covariates_change_nothing():
     a = np.array([1, 2, 4, 7, 1, 3, 4, 6])
     trial = rr.Trial(Y, Z, np.column_stack([a, 2 * a + 1, np.ones(8), 0.1 * a + 1e6]))

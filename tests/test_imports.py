@@ -2,17 +2,32 @@ import ast
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "rrelab"
-# From the ground up. A part imports only from those listed before it.
+# From the ground up. A part imports only from the floors below its own.
 FLOORS = [
-    *("errors", "_types", "_tolerances", "_progress", "_engine", "_input", "_covariates"),
-    *("design", "trial", "population", "datasets"),
-    *("estimators", "inference", "theory", "simulation", "teaching"),
+    {"errors", "_types", "_tolerances", "_progress"},
+    {"_engine"},
+    {"_input"},
+    {"design"},
+    {"trial"},
+    {"population", "datasets"},
+    {"estimators"},
+    {"inference", "theory"},
+    {"simulation"},
+    {"teaching"},
 ]
-MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path != PACKAGE / "__init__.py"]
+# One gathers the public names, and the other is where old pickles look for a class.
+OUTSIDE = {PACKAGE / "__init__.py", PACKAGE / "_covariates.py"}
+MODULES = sorted(set(PACKAGE.rglob("*.py")) - OUTSIDE)
+each_module = pytest.mark.parametrize("path", MODULES, ids=lambda p: str(p.relative_to(PACKAGE)))
+
+
+def part_of(path):
+    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
 
 
 def imported_names(path):
@@ -24,11 +39,27 @@ def imported_names(path):
             yield from (f"{alias.name}." for alias in node.names)
 
 
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(PACKAGE)))
-def test_imports_run_one_way(path):
-    part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+@each_module
+def test_imports_run_downwards(path):
+    [floor] = [number for number, parts in enumerate(FLOORS) if part_of(path) in parts]
     used = {name.split(".")[1] for name in imported_names(path) if name.startswith("rrelab.")}
-    assert used <= set(FLOORS[: FLOORS.index(part) + 1])
+    assert used <= {part_of(path)}.union(*FLOORS[:floor])
+
+
+@pytest.mark.parametrize("path", sorted(PACKAGE.glob("_engine/*.py")), ids=lambda path: path.name)
+def test_the_engine_has_never_heard_of_a_trial(path):
+    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+    names = {getattr(node, field, None) for node in nodes for field in ("id", "arg", "attr")}
+    assert not names & {"Trial", "trial", "_trial", "Population", "population"}
+
+
+def test_the_picture_of_the_architecture_shows_these_floors():
+    picture = ElementTree.parse(PACKAGE.parent / "book" / "_static" / "architecture.svg")
+    drawn = {}
+    for text in picture.iterfind(".//{*}text[@class='part']"):
+        drawn.setdefault(float(text.get("y")), set()).update(text.text.split(", "))
+    assert [drawn[y] for y in sorted(drawn, reverse=True)] == FLOORS
+    assert set().union(*FLOORS) == set(map(part_of, MODULES))
 
 
 def test_importing_the_package_loads_no_extra():

@@ -75,6 +75,7 @@ def test_a_trial_too_large_to_permute_says_what_it_got_instead():
 
 @pytest.mark.parametrize("name", list(rr.ESTIMATORS)[1:6])
 @pytest.mark.parametrize("law", ["normal", "t3", "lognormal"])
+@pytest.mark.slow
 def test_large_sample_errors_match_the_spread_over_assignments(name, law):
     rng = np.random.default_rng(0)
     b = rng.standard_t(3, 20_000) if law == "t3" else getattr(rng, law)(size=20_000)

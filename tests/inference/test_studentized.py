@@ -21,6 +21,7 @@ def test_the_interval_is_the_hull_of_what_scipys_brunner_munzel_test_accepts(tri
 
 
 @pytest.mark.parametrize(("n_units", "n_treated"), [(100, 10), (100, 25), (1000, 100), (20, 10)])
+@pytest.mark.slow
 def test_it_covers_when_the_smaller_arm_varies_more(n_units, n_treated):
     rng, count = np.random.default_rng(0), 1500
     b = rng.normal(size=n_units)

@@ -12,6 +12,7 @@ CELL = TOOL["CELL"]
 
 
 @pytest.mark.parametrize("study", TOOL["STUDIES"])
+@pytest.mark.slow
 def test_the_stored_replications_are_recomputed_exactly(study):
     stored = pd.read_csv(BOOK / "results/first_replications.csv").query("study == @study")
     again = TOOL["run"](study, None, replications=TOOL["KEPT_REPLICATIONS"], n_jobs=1)

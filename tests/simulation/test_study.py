@@ -40,6 +40,7 @@ def test_results_depend_on_neither_workers_nor_order_nor_company():
     )
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_equal_results():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
@@ -70,6 +71,7 @@ rr.simulation.run_study(sys.argv[1], intervals={{"logged": logged}}, **{options!
 
 @pytest.mark.skipif(os.name == "nt", reason="kills a POSIX process group")
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_a_killed_study_resumes_without_losing_or_repeating_saved_work(tmp_path, n_jobs):
     path, log = tmp_path / "study.sqlite", tmp_path / "study.sqlite.log"
     options = SMALL | {"replications": 30, "n_jobs": n_jobs}

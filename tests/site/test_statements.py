@@ -9,7 +9,7 @@ import pytest
 
 import rrelab as rr
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 PAPER, PLACES = (
     pd.read_csv(BOOK / name, keep_default_na=False)
     for name in ("paper_statements.csv", "statements.csv")

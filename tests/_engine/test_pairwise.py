@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from definitions import SHAPES, arms, seeds
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rrelab as rr
+from rrelab._engine.pairwise import PairwiseDifferences, pairs_won
+
+
+@settings(max_examples=300)
+@given(seeds, st.sampled_from(list(SHAPES)), st.integers(1, 900), st.integers(1, 900))
+def test_selection_returns_exactly_the_sorted_differences(seed, shape, m, n):
+    rng = np.random.default_rng(seed)
+    first, second = SHAPES[shape](rng, m), SHAPES[shape](rng, n)
+    positions = np.sort([0, m * n - 1, m * n // 2, *rng.integers(0, m * n, 4)])
+    expected = np.sort(np.subtract.outer(first, second), axis=None)[positions]
+    assert np.array_equal(PairwiseDifferences(first, second).select(positions), expected)
+
+
+@given(seeds, st.sampled_from(list(SHAPES)), st.integers(1, 400), st.integers(1, 400))
+def test_rosenbaum_is_the_median_of_all_differences(seed, shape, m, n):
+    rng = np.random.default_rng(seed)
+    treated, control = SHAPES[shape](rng, m), SHAPES[shape](rng, n)
+    assert rr.rosenbaum(arms(treated, control)) == np.median(np.subtract.outer(treated, control))
+
+
+def test_a_million_units_give_the_shift_between_two_copies():
+    control = np.random.default_rng(0).integers(0, 10**9, 500_000)
+    trial = rr.Trial(np.append(control + 7, control), np.arange(10**6) < 500_000)
+    interval = rr.rank_interval(trial)
+    assert interval.estimate == 7
+    assert interval.high - 7 == 7 - interval.low > 0
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("m", "n"), [(2_500, 1), (2_500, 700), (700, 2_500), (1_500, 1_400)])
+def test_lopsided_arms_and_halves_give_the_sorted_differences(shape, m, n):
+    rng = np.random.default_rng(m)
+    first, second = SHAPES[shape](rng, m), SHAPES[shape](rng, n)
+    listed, k = np.sort(np.subtract.outer(first, second), axis=None), m * n // 3
+    found = PairwiseDifferences(first, second).select([0, k, k + 0.5, m * n - 1])
+    assert found.tolist() == [listed[0], listed[k], (listed[k] + listed[k + 1]) / 2, listed[-1]]
+
+
+@given(seeds, st.sampled_from(list(SHAPES)), st.sampled_from([0, 1, 7, 8, 200]))
+def test_a_count_is_right_however_far_short_its_start_falls(seed, shape, shortfall):
+    rng = np.random.default_rng(seed)
+    first, second = np.sort(SHAPES[shape](rng, 90)), SHAPES[shape](rng, 130)
+    value = first[45] - second[0]
+    expected = (np.subtract.outer(first, second) <= value).sum(axis=1)
+    nearly = np.maximum(expected - shortfall, 0)
+    assert np.array_equal(PairwiseDifferences(first, second).count_at_most(value, nearly), expected)
+
+
+@given(seeds, st.sampled_from(list(SHAPES)))
+def test_a_marked_sort_counts_every_strict_win_and_no_strict_loss(seed, shape):
+    rng = np.random.default_rng(seed)
+    values, z = SHAPES[shape](rng, (3, 41)), rng.random((3, 41)) < 0.3
+    for row, marked, won in zip(values, z, pairs_won(values, z), strict=True):
+        gaps = np.subtract.outer(row[marked], row[~marked])
+        assert (gaps > 0).sum() <= won <= (gaps >= 0).sum()
