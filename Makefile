@@ -6,7 +6,7 @@ HANDOUT := _build/without-solutions
 # One worker a core, so a worker that started threads for its matrices would only wait on the rest.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n logical --maxprocesses=8 --dist=worksteal
 
-.PHONY: book book-without-solutions lab pdf study bench check test lint clean
+.PHONY: book book-without-solutions lab pdf study bench check quick-tests test lint clean
 
 # --all reads every page again, so an old warning still fails. Execution stays cached.
 book: $(INSTALLED)
@@ -33,7 +33,11 @@ bench: $(INSTALLED)
 	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/repaint.py
 
-check: lint
+# Side by side, because a first run of mypy keeps one core busy for half a minute.
+check: $(INSTALLED)
+	$(MAKE) -j2 --no-print-directory lint quick-tests
+
+quick-tests: $(INSTALLED)
 	$(PYTEST) --ignore=tests/site -m "not browser and not slow"
 
 test: book

@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from scipy import optimize, stats
@@ -16,6 +17,11 @@ def seconds(work, repeats=3):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def side_by_side(ours, theirs, repeats=3):
+    """The two take turns, so that a busy spell on the machine slows both."""
+    return np.min([[seconds(work, 1) for work in (ours, theirs)] for _ in range(repeats)], axis=0)
 
 
 def peak_megabytes(work):
@@ -38,14 +44,17 @@ def beside_mannwhitneyu(n_covariates):
     trial = large_trial(10**6, n_covariates)
     treated, control = trial.treated, trial.control
     # A trial keeps its covariates' basis, so each timing gets a fresh one.
-    fresh = [large_trial(10**6, n_covariates) for _ in range(3)]
-    ours = seconds(lambda: rr.rank_interval(fresh.pop(), adjust="ols" if n_covariates else None))
-    return ours, seconds(lambda: stats.mannwhitneyu(treated, control))
+    fresh = [large_trial(10**6, n_covariates) for _ in range(5)]
+    return side_by_side(
+        lambda: rr.rank_interval(fresh.pop(), adjust="ols" if n_covariates else None),
+        lambda: stats.mannwhitneyu(treated, control),
+        len(fresh),
+    )
 
 
 def beside_untied(n_covariates):
     tied, untied = (large_trial(200_000, n_covariates, share) for share in (0.9, 0.0))
-    return [seconds(lambda t=t: rr.rank_interval(t, adjust="huber")) for t in (tied, untied)]
+    return side_by_side(*(partial(rr.rank_interval, t, adjust="huber") for t in (tied, untied)))
 
 
 def beside_permutation_test(trial):
@@ -53,8 +62,10 @@ def beside_permutation_test(trial):
         return np.median(np.subtract.outer(a, b))
 
     arms = (trial.treated, trial.control)
-    theirs = seconds(lambda: stats.permutation_test(arms, all_pairs_median, n_resamples=300))
-    ours = seconds(lambda: rr.permutation_interval(trial, rr.rosenbaum, rng=0))
+    ours, theirs = side_by_side(
+        lambda: rr.permutation_interval(trial, rr.rosenbaum, rng=0),
+        lambda: stats.permutation_test(arms, all_pairs_median, n_resamples=300),
+    )
     return ours / 9999, theirs / 300
 
 
@@ -70,8 +81,10 @@ def beside_root_finding(trial):
         for _ in range(300):
             optimize.brentq(excess, -5, 5, args=(rng.permutation(trial.z),), xtol=1e-6)
 
-    ours = seconds(lambda: rr.permutation_interval(trial, rr.rosenbaum_adjusted, rng=0))
-    return ours / 9999, seconds(peer) / 300
+    ours, theirs = side_by_side(
+        lambda: rr.permutation_interval(trial, rr.rosenbaum_adjusted, rng=0), peer
+    )
+    return ours / 9999, theirs / 300
 
 
 def report(work, ours, theirs):
