@@ -1,7 +1,7 @@
 """What was observed: outcomes, an assignment and covariates, checked once."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -87,18 +87,19 @@ class Trial:
         return cls(y, z, x, treated_label=treated_label, nan_policy=nan_policy)
 
     @classmethod
-    def _unchecked(cls, **fields: object) -> Self:
+    def _unchecked(cls, **state: object) -> Self:
         """A trial of arrays that the package made from checked ones."""
         trial = object.__new__(cls)
-        trial.__setstate__(fields)
+        trial.__setstate__(state)
         return trial
 
     def _replace(self, **changes: object) -> Self:
         """The one way to copy a trial. It keeps every field that is not named."""
-        return self._unchecked(**vars(self) | changes)
+        kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        return self._unchecked(**kept | changes)
 
-    def __setstate__(self, fields: dict[str, object]) -> None:
-        vars(self).update(fields)
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
         for array in (self.y, self.z, self.x):
             if array is not None:
                 array.flags.writeable = False

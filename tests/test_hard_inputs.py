@@ -202,6 +202,12 @@ def test_covariates_that_together_determine_the_treatment_are_named():
             estimator(trial)
 
 
+def test_covariates_that_determine_it_but_for_rounding_are_named_in_a_large_trial():
+    u, z = np.random.default_rng(0).random(100_000), np.arange(100_000) % 3 == 0
+    with pytest.raises(rr.UndefinedEstimateError, match="determine the treatment"):
+        rr.ols_adjusted(rr.Trial(u**2, z, {"a": 3e8 + u, "b": u + z}))
+
+
 def test_lopsided_and_large():
     lopsided = arms([0.5, 999.5, 1999.5, 2999.5, 3999.5], range(4000))
     assert rr.rank_sum_test(lopsided).pvalue == pytest.approx(0.99985, abs=5e-6)

@@ -1,4 +1,5 @@
 import pickle
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -71,3 +72,11 @@ def test_a_copy_keeps_every_field_that_was_not_changed():
 def test_new_outcomes_are_checked_like_the_first(y, message):
     with pytest.raises(ValueError, match=message):
         rr.Trial(Y, Z).with_outcomes(y)
+
+
+def test_a_copy_keeps_nothing_that_a_subclass_worked_out_from_the_old_outcomes():
+    class Totalled(rr.Trial):
+        total = cached_property(lambda self: self.y.sum())
+
+    trial = Totalled(Y, Z)
+    assert (trial.total, trial.with_outcomes(np.ones(8)).total) == (48, 8)

@@ -37,7 +37,7 @@ def basis_for(trial: Trial, adjust: Adjustment) -> Floats:
 def treatment_residuals(trial: Trial, regressors: Floats) -> Floats:
     """The part of the assignment that these orthonormal regressors do not explain."""
     residuals = fits.least_squares_residuals(trial.z.astype(float), regressors)
-    if residuals @ residuals > NEARLY_SINGULAR:
+    if residuals.var() > NEARLY_SINGULAR * trial.z.var():
         return residuals
     covariates = covariates_of(trial)
     if regressors is covariates.basis:
@@ -66,10 +66,9 @@ def adjusted_responses(
     values = trial.y - float(tau0) * trial.z
     if adjust is None:
         return values
-    basis = basis_for(trial, adjust)
     if not callable(adjust):
         fit = fits.least_squares_residuals if adjust == "ols" else fits.huber_residuals
-        return fit(values, basis)
+        return fit(values, basis_for(trial, adjust))
     residuals = np.asarray(adjust(values, covariates_of(trial).matrix.copy()))
     sound = residuals.shape == values.shape and residuals.dtype.kind in "fiu"
     if not (sound and np.isfinite(residuals).all()):

@@ -14,6 +14,7 @@ from rrelab._tolerances import snapped
 from rrelab._types import Floats, Seed
 from rrelab.errors import warn
 from rrelab.estimators import Estimator, capabilities_of, estimates_under, evaluate, resolve
+from rrelab.estimators.residuals import covariates_of
 from rrelab.inference.interval import Interval, level_in_reach, whole_line
 from rrelab.trial import Trial, require_trial
 
@@ -114,19 +115,21 @@ class Permutations:
                 "Ties make nearly every shuffle give the same estimate, so the interval has no "
                 "width and is not to be trusted. Use rank_interval."
             )
-        error = margin / normal_quantile(1 - level) if margin < math.inf else None
+        normal = normal_quantile(1 - level)
+        error = margin / normal if normal and margin < math.inf else None
         return Interval(estimate, estimate - margin, estimate + margin, level, method, error)
 
     def _half_width(self, null: Trial, estimator: Estimator) -> tuple[float, int]:
         """The quantile of the estimate's size, and the number of shuffles that have no estimate."""
         can, position = capabilities_of(estimator), self.resampling.position()
-        basis = null._covariates.basis if null._covariates else np.empty((null.n_units, 0))
+        adjusts = any(capabilities_of(one).needs_covariates for one in (estimator, *self.company))
+        basis = covariates_of(null).basis if adjusts else np.empty((null.n_units, 0))
         units = Units(null.y, null.x, basis)
         as_they_came = np.argsort(units.order)
         shuffles = Shuffles(units, null.design.assign, self.resampling.count, self.resampling.seed)
 
         def by_definition(batch: Batch) -> Floats:
-            return np.abs(estimates_under(batch.z[:, as_they_came], estimator, null))
+            return np.abs(estimates_under(batch.z.take(as_they_came, axis=1), estimator, null))
 
         if screen := can.screen(units, **can.options):
             return size_quantile(shuffles, screen, by_definition, null.design.mean_wins, position)
