@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 JS_TOOLS := node_modules/.package-lock.json
 HANDOUT := _build/without-solutions
 # One worker a core, so a worker that started threads for its matrices would only wait on the rest.
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n logical --maxprocesses=8 --dist=worksteal
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n logical --maxprocesses=8
 
 .PHONY: book book-without-solutions lab pdf study bench check quick-tests test lint clean
 
@@ -38,10 +38,11 @@ check: $(INSTALLED)
 	$(MAKE) -j2 --no-print-directory lint quick-tests
 
 quick-tests: $(INSTALLED)
-	$(PYTEST) --ignore=tests/site -m "not browser and not slow"
+	$(PYTEST) --dist=worksteal --ignore=tests/site -m "not browser and not slow"
 
+# By file, since the tests of one file share their open pages and their small builds.
 test: book
-	$(PYTEST)
+	$(PYTEST) --dist=loadfile
 
 # Needs Node.
 lint: $(INSTALLED) $(JS_TOOLS)

@@ -28,15 +28,16 @@ class CompleteLottery:
 
     Examples
     --------
-    >>> lottery = CompleteLottery(n_units=3, n_treated=1)
-    >>> lottery.n_assignments, [z.astype(int).tolist() for z in lottery.assignments()]
-    (3.0, [[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    >>> import rrelab as rr
+    >>> lottery = rr.Trial([5, 1, 2], [1, 0, 0]).design
+    >>> [z.astype(int).tolist() for z in lottery.assignments()]
+    [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
     """
 
     n_units: int
-    """N."""
+    """The number of units, N."""
     n_treated: int
-    """m, from 1 to N - 1."""
+    """The number treated, m, from 1 to N - 1."""
 
     def __post_init__(self) -> None:
         require_count(2, n_units=self.n_units)
@@ -46,7 +47,7 @@ class CompleteLottery:
 
     @property
     def n_assignments(self) -> float:
-        """N choose m, as a float: infinity from about a thousand units in equal arms."""
+        """N choose m, as a float. With equal arms it is infinite from about a thousand units."""
         return float(comb(self.n_units, self.n_treated))
 
     @property

@@ -46,6 +46,12 @@ def test_rare_categories_take_the_same_route_as_the_definition(name, seed):
     assert_same_as_one_by_one(trial, rr.ESTIMATORS[name], n_resamples=199)
 
 
+@settings(max_examples=15)
+@given(trials(10, 14, n_covariates=7), st.sampled_from([0.3, 0.8]))
+def test_shuffles_whose_rank_sum_rises_again_take_the_definition(trial, level):
+    assert_same_as_one_by_one(trial, rr.rosenbaum_adjusted, n_resamples=59, confidence_level=level)
+
+
 def test_batches_that_are_drawn_again_are_the_same(monkeypatch):
     trial = rr.datasets.load_nsw()
     kept = rr.permutation_interval(trial, "rosenbaum_adjusted", n_resamples=999, rng=0)

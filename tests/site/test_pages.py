@@ -70,7 +70,9 @@ def test_the_keyboard_moves_every_control_and_the_picture_follows(page):
 def test_axe_finds_no_serious_fault(page, theme):
     page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
     page.evaluate(SETTLE)
+    before = len(page.faults)
     report = Axe().run(page, context="article.bd-article").response
+    del page.faults[before:]  # axe itself seeks the theme's @import at a wrong address
     faults = [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
         for violation in report["violations"]
