@@ -101,9 +101,11 @@ def _covariate_columns(x: Any) -> list[pd.Series]:
 
 def _without_empty_rows(frame: pd.DataFrame, outcome: Hashable) -> pd.DataFrame:
     empty = as_column(frame[outcome], outcome).isna().to_numpy(copy=True)
+    if not empty.any():
+        return frame
     suspects = frame[empty].astype(object)
     empty[empty] = (suspects.isna() | suspects.map(lambda v: not str(v).strip())).all(axis=1)
-    return frame[~empty] if empty.any() else frame
+    return frame[~empty]
 
 
 def complete_rows(columns: list[pd.Series], nan_policy: str) -> tuple[list[pd.Series], pd.Index]:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from rrelab._engine import influence, shuffles
+from rrelab._engine import fits, influence, shuffles
 from rrelab._input.options import require_count, require_number
 from rrelab._tolerances import DECIMAL_SLACK, snapped
 from rrelab._types import Floats
@@ -135,8 +135,9 @@ def _winsorized_weights(size: int, proportion: float) -> Floats:
 
 
 def _shuffled_means(batch: shuffles.Batch) -> Floats:
-    (m, n), y = batch.sizes, batch.units.y - batch.units.y.mean()
-    return np.asarray(batch.z @ (y - y.mean()) * (1 / m + 1 / n))  # twice, for a large offset
+    m, n = batch.sizes
+    centred = fits.least_squares_residuals(batch.units.y, np.empty((m + n, 0)))
+    return np.asarray(batch.z @ centred * (1 / m + 1 / n))
 
 
 @Capabilities("sandwich", batched=_shuffled_means, regressors=lambda t: np.empty((t.n_units, 0)))

@@ -48,9 +48,9 @@ def rank_interval(
     """
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
+    chosen = trial.design.choose_method(method)
     if adjust is not None:
         basis_for(trial, adjust)
-    chosen = trial.design.choose_method(method)
     differences = PairwiseDifferences(trial.treated, trial.control)
     critical = -1
     if level_in_reach(trial, confidence_level):

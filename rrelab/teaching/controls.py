@@ -9,8 +9,10 @@ from typing import Any
 import ipywidgets
 import numpy as np
 
-from rrelab._tolerances import DECIMAL_SLACK, NEGLIGIBLE
 from rrelab.teaching.output import as_html, require_text
+
+# Relative and absolute: a grid from linspace holds 0.30000000000000004 for its author's 0.3.
+_SAME_STOP = 1e-9, 1e-12
 
 
 class Control(ABC):
@@ -123,8 +125,7 @@ def _position(label: str, values: list[Any], start: Any) -> int:
         return 0
     for index, value in enumerate(values):
         if isinstance(value, Real) and isinstance(start, Real):
-            # A grid from linspace holds 0.30000000000000004 where its author wrote 0.3.
-            if np.isclose(float(value), float(start), rtol=DECIMAL_SLACK, atol=NEGLIGIBLE):
+            if np.isclose(float(value), float(start), *_SAME_STOP):
                 return index
         elif value is start or np.array_equal(value, start):
             return index

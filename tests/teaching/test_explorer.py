@@ -97,3 +97,7 @@ def test_a_start_is_found_despite_rounding_and_by_text_or_value():
 def test_a_slider_that_cannot_work_is_refused(values, options, message):
     with pytest.raises(ValueError, match=message):
         Slider("A", values, **options)
+
+
+def test_a_slider_starts_at_a_zero_that_a_wide_grid_has_rounded():
+    assert Slider("Shift", [-3000, 4.5e-13, 3000], start=0).start == 1
