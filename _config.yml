@@ -27,6 +27,7 @@ sphinx:
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
+    - sphinx_reredirects
   local_extensions:
     rrelab_book: book/_ext
   recursive_update: true
@@ -57,3 +58,36 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
       use_fullscreen_button: false
+    # A released address keeps working. Each target is relative to the old page.
+    redirect_html_template_file: book/_ext/rrelab_book/redirect.html
+    redirects:
+      book/api-data: reference/api-data.html
+      book/api-estimators: reference/api-estimators.html
+      book/api-files: reference/api-files.html
+      book/api-inference: reference/api-inference.html
+      book/api-simulation: reference/api-simulation.html
+      book/api-teaching: reference/api-teaching.html
+      book/api-theory: reference/api-theory.html
+      book/api: reference/api.html
+      book/bibliography: reference/bibliography.html
+      book/calibration: reference/calibration.html
+      book/contributing: reference/contributing.html
+      book/errata: errata/index.html
+      book/glossary: reference/glossary.html
+      book/guide: reference/guide.html
+      book/notation: reference/notation.html
+      book/paper-map: reference/paper-map.html
+      book/performance: reference/performance.html
+      book/printed-adjustment: errata/adjustment.html
+      book/printed-appendices: errata/appendices.html
+      book/printed-proofs: errata/proofs.html
+      book/printed-ranks: errata/ranks.html
+      book/printed-tables: errata/tables.html
+      book/problems-appendices: problems/appendices.html
+      book/problems-covariates: problems/covariates.html
+      book/problems-evidence: problems/evidence.html
+      book/problems-practice: problems/practice.html
+      book/problems-ranks: problems/ranks.html
+      book/problems-start: problems/start.html
+      book/problems-unequal: problems/unequal.html
+      book/teaching: reference/teaching.html

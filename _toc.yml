@@ -6,7 +6,7 @@ parts:
     chapters:
       - file: book/two-answers
         sections:
-          - file: book/problems-start
+          - file: book/problems/start
   - caption: Without covariates
     numbered: 1
     chapters:
@@ -16,28 +16,28 @@ parts:
       - file: book/limiting-distribution
       - file: book/efficiency
         sections:
-          - file: book/problems-ranks
+          - file: book/problems/ranks
   - caption: With covariates
     numbered: 1
     chapters:
       - file: book/adjusted-estimator
       - file: book/adjustment-gains
         sections:
-          - file: book/problems-covariates
+          - file: book/problems/covariates
   - caption: Evidence
     numbered: 1
     chapters:
       - file: book/simulations
       - file: book/progresa
         sections:
-          - file: book/problems-evidence
+          - file: book/problems/evidence
   - caption: Unequal effects
     numbered: 1
     chapters:
       - file: book/unequal-effects
       - file: book/open-questions
         sections:
-          - file: book/problems-unequal
+          - file: book/problems/unequal
   - caption: Appendices
     numbered: 1
     chapters:
@@ -47,7 +47,7 @@ parts:
       - file: book/variance
       - file: book/proofs
         sections:
-          - file: book/problems-appendices
+          - file: book/problems/appendices
   - caption: Practice
     numbered: 1
     chapters:
@@ -55,31 +55,31 @@ parts:
       - file: book/lotteries
       - file: book/planning
         sections:
-          - file: book/problems-practice
+          - file: book/problems/practice
   - caption: Reference
     chapters:
-      - file: book/guide
-      - file: book/glossary
-      - file: book/notation
-      - file: book/paper-map
-      - file: book/errata
+      - file: book/reference/guide
+      - file: book/reference/glossary
+      - file: book/reference/notation
+      - file: book/reference/paper-map
+      - file: book/errata/index
         sections:
-          - file: book/printed-ranks
-          - file: book/printed-adjustment
-          - file: book/printed-appendices
-          - file: book/printed-proofs
-          - file: book/printed-tables
-      - file: book/api
+          - file: book/errata/ranks
+          - file: book/errata/adjustment
+          - file: book/errata/appendices
+          - file: book/errata/proofs
+          - file: book/errata/tables
+      - file: book/reference/api
         sections:
-          - file: book/api-data
-          - file: book/api-files
-          - file: book/api-estimators
-          - file: book/api-inference
-          - file: book/api-theory
-          - file: book/api-simulation
-          - file: book/api-teaching
-      - file: book/calibration
-      - file: book/performance
-      - file: book/teaching
-      - file: book/contributing
-      - file: book/bibliography
+          - file: book/reference/api-data
+          - file: book/reference/api-files
+          - file: book/reference/api-estimators
+          - file: book/reference/api-inference
+          - file: book/reference/api-theory
+          - file: book/reference/api-simulation
+          - file: book/reference/api-teaching
+      - file: book/reference/calibration
+      - file: book/reference/performance
+      - file: book/reference/teaching
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

@@ -239,8 +239,8 @@ class Trial:
 
         Notes
         -----
-        :doc:`/book/own-trial` goes from a file to a report, and :doc:`/book/api-files` has the
-        rules by which a file is read.
+        :doc:`/book/own-trial` goes from a file to a report, and :doc:`/book/reference/api-files`
+        has the rules by which a file is read.
 
         Examples
         --------

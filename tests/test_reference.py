@@ -30,7 +30,7 @@ def is_callable(name):
 
 def entries():
     """The dotted name of each function, class and method that the reference pages show."""
-    pages = "".join(page.read_text(encoding="utf-8") for page in sorted(BOOK.glob("api*.md")))
+    pages = "".join(page.read_text("utf-8") for page in sorted(BOOK.glob("reference/api*.md")))
     names = [f"rrelab.theory.{name}" for name in rr.theory.__all__]
     pattern = r"auto(?:function|class):: (\S+)(\n +:members:(.*))?"
     for name, has_members, listed in re.findall(pattern, pages):
@@ -57,7 +57,7 @@ def test_numpydoc_finds_every_section_and_parameter(name):
 
 def test_it_links_to_a_page_of_the_book_and_cites_its_source(name, docstring):
     sections = NumpyDocString(docstring)
-    pages = re.findall(r":doc:`(?:[^`<]*<)?/book/([\w-]+)", " ".join(sections["Notes"]))
+    pages = re.findall(r":doc:`(?:[^`<]*<)?/book/([\w/-]+)", " ".join(sections["Notes"]))
     assert pages
     assert all((BOOK / f"{page}.md").exists() for page in pages)
     assert sections["References"] or name.startswith(WITHOUT_A_SOURCE)

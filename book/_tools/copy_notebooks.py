@@ -11,12 +11,14 @@ def main() -> None:
     parser.add_argument("site", type=Path)
     parser.add_argument("folder", type=Path)
     arguments = parser.parse_args()
-    notebooks = sorted(arguments.site.glob("_sources/book/*.ipynb"))
+    sources = arguments.site / "_sources/book"
+    # One with no page beside it is a copy that keeps an old address alive.
+    notebooks = [one for one in sorted(sources.rglob("*.ipynb")) if one.with_suffix(".md").exists()]
     if not notebooks:
         parser.error(f"{arguments.site} holds no notebooks. Build the book first.")
-    arguments.folder.mkdir(parents=True, exist_ok=True)
     for notebook in notebooks:
-        copy = arguments.folder / notebook.name
+        copy = arguments.folder / notebook.relative_to(sources)
+        copy.parent.mkdir(parents=True, exist_ok=True)
         if not copy.exists():
             shutil.copyfile(notebook, copy)
         elif copy.read_bytes() != notebook.read_bytes():

@@ -124,8 +124,10 @@ def rounds(waiting: set[int]) -> Iterator[dict[str, list[int]]]:
         homes = {(row["page"], row["function"]) for row in csv.DictReader(file)}
     mutants = all_mutants()
     code = {
-        path.stem: "".join(code_cells(path.read_text("utf-8")))
-        for path in sorted(BOOK.glob("*.md"))
+        path.relative_to(BOOK).with_suffix("").as_posix(): "".join(
+            code_cells(path.read_text("utf-8"))
+        )
+        for path in sorted(BOOK.rglob("*.md"))
     }
 
     def teaches(page: str, mutant: Mutant) -> bool:

@@ -26,6 +26,11 @@ def read_in_order(site: Path) -> Iterator[tuple[Path, BeautifulSoup]]:
         path = (path.parent / str(following["href"])).resolve()
 
 
+def prefix(address: str) -> str:
+    """Name a page by its folder as well, since two folders may each have a "proofs"."""
+    return f"{Path(address).parent.name}-{Path(address).stem}-"
+
+
 def printable(path: Path, page: BeautifulSoup) -> Tag:
     """Take a page's article, open its checks and solutions, and keep its links within the PDF."""
     article = page.select("article.bd-article")[0]
@@ -35,12 +40,12 @@ def printable(path: Path, page: BeautifulSoup) -> Tag:
     for node in article.select("details"):
         node["open"] = ""
     for node in article.select("[id]"):
-        node["id"] = f"{path.stem}-{node['id']}"
-    article["id"] = f"{path.stem}-"
+        node["id"] = f"{prefix(path.as_uri())}{node['id']}"
+    article["id"] = prefix(path.as_uri())
     for link in article.select("a[href]"):
         url, fragment = urldefrag(urljoin(path.as_uri(), str(link["href"])))
         if url.startswith("file:"):
-            link["href"] = f"#{Path(url).stem}-{fragment}"
+            link["href"] = f"#{prefix(url)}{fragment}"
     for image in article.select('img:not([src^="data:"])'):
         image["src"] = urljoin(path.as_uri(), str(image["src"]))
     return article

@@ -41,11 +41,11 @@ def main() -> None:
     shutil.copytree(arguments.project / "book", arguments.copy / "book")
     for name in ("_config.yml", "_toc.yml", "requirements.txt"):
         shutil.copy(arguments.project / name, arguments.copy)
-    for path in arguments.copy.glob("book/*.md"):
+    for path in arguments.copy.glob("book/**/*.md"):
         try:
             path.write_text(without_solutions(path.read_text("utf-8")), "utf-8")
         except ValueError as error:
-            parser.error(f"In {path.name}, {error}.")
+            parser.error(f"In {path.relative_to(arguments.copy)}, {error}.")
 
 
 if __name__ == "__main__":

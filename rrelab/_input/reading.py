@@ -43,7 +43,7 @@ class Reading:
 
     Notes
     -----
-    :doc:`/book/own-trial` shows one, and :doc:`/book/api-files` has the rules behind it.
+    :doc:`/book/own-trial` shows one, and :doc:`/book/reference/api-files` has the rules behind it.
 
     Examples
     --------

@@ -86,8 +86,8 @@ def compare(
     -----
     The rows share a target only if the effect is constant. Otherwise the mean-based rows aim at the
     average effect, and the other rows' intervals can miss too often. To report the row that looks
-    best voids its level, so :doc:`choose the method </book/guide>` before seeing the outcomes.
-    :doc:`/book/progresa` reads such a table.
+    best voids its level, so :doc:`choose the method </book/reference/guide>` before seeing the
+    outcomes. :doc:`/book/progresa` reads such a table.
 
     Above 200,000 units (20,000 for the estimators of Athey et al.) the package's estimators are not
     permuted, and ``note`` says what was used instead.

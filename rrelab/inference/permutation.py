@@ -111,7 +111,7 @@ def permutation_interval(
     groups in ``trial.strata`` and ``trial.clusters``.
 
     :doc:`/book/simulations` teaches the paper's shortcut and what it costs, and
-    :doc:`/book/calibration` simulates the default.
+    :doc:`/book/reference/calibration` simulates the default.
 
     References
     ----------

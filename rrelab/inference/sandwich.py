@@ -69,8 +69,8 @@ def sandwich_interval(
 
     This is a large-sample interval for the average effect, which need not be constant. If fourth
     moments stay bounded, in the limit it covers at least as often as it says. One wild record can
-    ruin it. :doc:`/book/unequal-effects` teaches it, and :doc:`/book/calibration` has the rules for
-    the warnings.
+    ruin it. :doc:`/book/unequal-effects` teaches it, and :doc:`/book/reference/calibration` has the
+    rules for the warnings.
 
     Under strata or clusters the errors and degrees of freedom are still estimatr's, as
     :ref:`the reference lists them <api-designs>`. A trial with too few assignments for the level

@@ -183,7 +183,7 @@ def wald_interval(
 
     It assumes a constant effect and outcomes with a density. The paper proves the limiting coverage
     for a fixed h. The default h and the widening are the book's, and only simulated. See
-    :doc:`/book/variance` and :doc:`/book/calibration`.
+    :doc:`/book/variance` and :doc:`/book/reference/calibration`.
 
     References
     ----------

@@ -57,7 +57,7 @@ def win_probability(trial: Trial, *, confidence_level: float = 0.95) -> Interval
     would be as precise, :math:`\hat\theta(1 - \hat\theta)` over the variance. A small arm can hide
     its variance, by holding only ties or only winners. So about one unseen unit is allowed for,
     which fades as the arms grow. Its coverage is simulated, not proved: see
-    :doc:`/book/calibration`. The chapter on :doc:`ties </book/ties>` teaches it.
+    :doc:`/book/reference/calibration`. The chapter on :doc:`ties </book/ties>` teaches it.
 
     References
     ----------

@@ -36,7 +36,7 @@ class CheckFailed(AssertionError):
 
     Notes
     -----
-    One that is raised in a page stops the book's build; see :doc:`/book/contributing`.
+    One that is raised in a page stops the book's build; see :doc:`/book/reference/contributing`.
 
     Examples
     --------
@@ -92,7 +92,8 @@ def check(
 
     Notes
     -----
-    :doc:`/book/contributing` says how to write a check that can fail. A script prints the line.
+    :doc:`/book/reference/contributing` says how to write a check that can fail. A script prints the
+    line.
 
     Examples
     --------

@@ -41,7 +41,7 @@ class Explorer:
     Notes
     -----
     Its method ``html()`` gives every frame as a piece of HTML that needs no kernel and no network,
-    as on the pages of the book; see :doc:`/book/contributing`.
+    as on the pages of the book; see :doc:`/book/reference/contributing`.
 
     Examples
     --------
@@ -202,8 +202,8 @@ def explore(
 
     Notes
     -----
-    :doc:`/book/limiting-distribution` has one with three controls, and :doc:`/book/contributing`
-    says how to keep one quick.
+    :doc:`/book/limiting-distribution` has one with three controls, and
+    :doc:`/book/reference/contributing` says how to keep one quick.
 
     Examples
     --------

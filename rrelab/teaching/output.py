@@ -101,8 +101,8 @@ def show(fig: Figure, *, caption: str, alt: str) -> None:
 
     Notes
     -----
-    :doc:`/book/contributing` has the rules for the book's figures. A script prints only the
-    caption; keep the picture with ``fig.savefig``.
+    :doc:`/book/reference/contributing` has the rules for the book's figures. A script prints only
+    the caption; keep the picture with ``fig.savefig``.
 
     Examples
     --------

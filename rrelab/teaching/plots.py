@@ -115,7 +115,7 @@ def figure(
     Notes
     -----
     On the site a figure is drawn again for phones, with its panels stacked; see
-    :doc:`/book/contributing`.
+    :doc:`/book/reference/contributing`.
 
     Examples
     --------

@@ -103,7 +103,7 @@ def two_group_efficiency(distribution: Any, beta: float) -> float:
     :math:`f(t) = \{g(t - \beta) + g(t + \beta)\}/2`, and the value is
     :math:`(\int g^2 / \int f^2)^2`. It is 1 at :math:`\beta = 0`, and tends to 4 as the groups
     part. The example is the paper's, which prints the ratio without its square
-    (:doc:`/book/errata`). See :doc:`/book/adjustment-gains`.
+    (:doc:`/book/errata/index`). See :doc:`/book/adjustment-gains`.
 
     References
     ----------

@@ -159,7 +159,7 @@ def pairwise_median_breakdown(
     For values the count is :math:`\lceil N/2 \rceil`. For units it is the least :math:`k` with
     :math:`(N - k)(N - k - 1) \le N(N - 1)/2`, about :math:`0.293N`. :doc:`/book/unequal-effects`
     derives both. The paper's remark gives the estimator's breakdown point in their place
-    (:doc:`/book/errata`).
+    (:doc:`/book/errata/index`).
 
     References
     ----------

@@ -284,7 +284,7 @@ def up_rank_gap(values: ArrayLike, n_treated: int) -> float:
     Up-ranks, which the paper uses, give each of :math:`t` tied values the highest of their ranks:
     :math:`(t - 1)/2` above the average. So the mean gap is :math:`(m/N)\sum t(t - 1)/2`, over the
     blocks. :doc:`/book/ties` derives it. The paper's lemma on the two sums needs it to be
-    :math:`o(N^{3/2})` (:doc:`/book/errata`).
+    :math:`o(N^{3/2})` (:doc:`/book/errata/index`).
 
     References
     ----------

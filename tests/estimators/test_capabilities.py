@@ -12,7 +12,7 @@ from rrelab._engine import density
 from rrelab.estimators.capabilities import Capabilities, capabilities_of
 
 TRIAL = rr.simulation.draw_trial(4, "t3", n_units=91, treated_share=0.3, rng=0)
-PAGE = Path(__file__).parents[2] / "book" / "contributing.md"
+PAGE = Path(__file__).parents[2] / "book" / "reference" / "contributing.md"
 SHUFFLES = {"n_resamples": 59, "rng": 0}
 
 

@@ -3,27 +3,25 @@
 import functools
 import http.server
 import threading
-from pathlib import Path
 
 import pytest
+from book_pages import CHAPTERS, ROOT, SITE, SOURCES, WITH_CODE, built, notebook_of
 from browsing import unavailable
 
-ROOT = Path(__file__).parents[2]
-SITE = ROOT / "_build" / "html"
-CHAPTERS = {
-    path.stem for path in ROOT.glob("book/*.md") if "\n## Exercises\n" in path.read_text("utf-8")
-}
+
+@pytest.fixture(scope="module", params=SOURCES)
+def page_path(request, site):
+    return built(request.param)
 
 
-def pytest_generate_tests(metafunc):
-    pages = sorted(SITE.glob("book/*.html"))
-    for name, paths in {
-        "page_path": pages,
-        "chapter": [path for path in pages if path.stem in CHAPTERS],
-        "download": sorted(SITE.glob("_sources/book/*.ipynb")),
-    }.items():
-        if name in metafunc.fixturenames:
-            metafunc.parametrize(name, paths, ids=[path.stem for path in paths], scope="module")
+@pytest.fixture(scope="module", params=CHAPTERS)
+def chapter(request, site):
+    return built(request.param)
+
+
+@pytest.fixture(scope="module", params=WITH_CODE)
+def download(request, site):
+    return notebook_of(request.param)
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ from pathlib import Path
 import nbformat
 import pytest
 import zmq.asyncio
+from book_pages import CHAPTERS, built, name_of, notebook_of
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from playwright.sync_api import expect
@@ -103,7 +104,7 @@ def execute(path, folder):
 def runs(request, tmp_path_factory):
     """The selected notebooks, running two at a time, each in an empty folder."""
     paths = [
-        item.callspec.params["download"]
+        notebook_of(item.callspec.params["download"])
         for item in request.session.items
         if "runs" in getattr(item, "fixturenames", ())
     ]
@@ -116,10 +117,10 @@ def runs(request, tmp_path_factory):
         }
 
 
-def test_the_notebook_runs_and_its_explorers_move(download, runs, site):
+def test_the_notebook_runs_and_its_explorers_move(download, runs):
     outputs = runs[download].result()
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
-    page = (site / "book" / f"{download.stem}.html").read_text("utf-8")
+    page = built(name_of(download)).read_text("utf-8")
     shown = [output.get("data", {}) for output in outputs]
     moving = re.findall('<figure class="rrelab-(?:explorer|lab)"', page)
     assert sum(WIDGET in data for data in shown) >= len(moving)
@@ -201,7 +202,7 @@ def test_no_myst_is_left_in_the_prose(download):
 
 
 def test_a_slider_moves_its_picture_in_jupyterlab(site, visit, lab, tmp_path):
-    chapters = site.glob("_sources/book/*.ipynb")
+    chapters = map(notebook_of, CHAPTERS)
     with_slider = [path for path in chapters if "=Slider(" in path.read_text("utf-8")]
     chapter = min(with_slider, key=lambda path: path.stat().st_size)
     shutil.copy(chapter, tmp_path)

@@ -6,6 +6,7 @@ import re
 from urllib.parse import unquote, urlsplit
 
 import chapter_rules
+from book_pages import SOURCES, WITH_CODE, built, name_of
 from bs4 import BeautifulSoup
 
 import rrelab as rr
@@ -21,9 +22,9 @@ def anchors(path):
     return {node["id"] for node in parsed(path).select("[id]")}
 
 
-def test_every_page_of_the_book_is_built(root, site):
-    written = {path.stem for path in root.glob("book/*.md")}
-    assert {path.stem for path in site.glob("book/*.html")} == written
+def test_every_page_of_the_book_is_built(site):
+    pages = [path for path in site.glob("book/**/*.html") if parsed(path).article]
+    assert set(map(name_of, pages)) == set(SOURCES)
 
 
 def test_no_internal_link_is_dead(page_path):
@@ -64,7 +65,11 @@ def test_a_chapter_takes_a_sitting_and_says_what_to_read_next(root, chapter):
 
 def test_every_source_is_cited(root, site):
     entries = re.findall(r"^@\w+\{", (root / "book/references.bib").read_text("utf-8"), re.M)
-    assert len(parsed(site / "book/bibliography.html").select("div.citation")) == len(entries) >= 25
+    assert (
+        len(parsed(site / "book/reference/bibliography.html").select("div.citation"))
+        == len(entries)
+        >= 25
+    )
 
 
 def test_the_landing_page_names_the_paper_and_numbers_every_chapter_as_it_is(site):
@@ -77,33 +82,31 @@ def test_the_landing_page_names_the_paper_and_numbers_every_chapter_as_it_is(sit
         for number, link in enumerate(part.select("a"), int(part.get("start", 1)))
     }
     assert mapped == {
-        path.name: int(number.get_text().strip(". "))
-        for path in site.glob("book/*.html")
-        if (number := parsed(path).select_one("article h1 .section-number"))
+        f"{name}.html": int(number.get_text().strip(". "))
+        for name in SOURCES
+        if (number := parsed(built(name)).select_one("article h1 .section-number"))
     }
     routes = [link for link in page.select("table a") if link.get_text().isdigit()]
     assert routes and all(mapped[link["href"]] == int(link.get_text()) for link in routes)
 
 
-def test_a_page_with_code_offers_its_notebook(root, page_path):
-    source = (root / "book" / f"{page_path.stem}.md").read_text("utf-8")
-    has_code = source.startswith("---") and re.search(r"^`{3,}\{code-cell\}", source, re.M)
-    offered = parsed(page_path).select(f'a[href$="/{page_path.stem}.ipynb"]')
-    assert bool(offered) == bool(has_code)
+def test_a_page_with_code_offers_its_notebook(page_path):
+    offered = parsed(page_path).select(f'a[href$="/{name_of(page_path)}.ipynb"]')
+    assert bool(offered) == (name_of(page_path) in WITH_CODE)
 
 
 def test_the_map_links_every_statement_to_its_page_and_its_function(root, site):
     with (root / "book/statements.csv").open(encoding="utf-8") as file:
         statements = list(csv.DictReader(file))
-    rows = parsed(site / "book/paper-map.html").select("article tbody tr")
+    rows = parsed(site / "book/reference/paper-map.html").select("article tbody tr")
     for statement, row in zip(statements, rows, strict=True):
         links = [urlsplit(link["href"]) for link in row.select("a")]
-        assert links[0].path == f"{statement['page']}.html"
+        assert links[0].path == f"../{statement['page']}.html"
         assert [link.fragment for link in links[1:]] == statement["function"].split()
 
 
 def test_every_public_name_is_in_the_reference(site):
-    documented = set().union(*map(anchors, site.glob("book/api*.html")))
+    documented = set().union(*map(anchors, site.glob("book/reference/api*.html")))
     for module in (rr, rr.theory, rr.simulation):
         for name in module.__all__:
             if callable(getattr(module, name)):
@@ -111,7 +114,7 @@ def test_every_public_name_is_in_the_reference(site):
 
 
 def test_the_book_is_as_large_as_it_promises(site):
-    pages = [parsed(path) for path in site.glob("book/*.html")]
+    pages = [parsed(built(name)) for name in SOURCES]
     counts = {
         kind: sum(len(page.select(f"article .{kind}")) for page in pages)
         for kind in ("rrelab-explorer", "rrelab-check", "rrelab-predict", "exercise", "solution")

@@ -2,6 +2,7 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from book_pages import name_of
 
 UNFOLD = """() => document.querySelector(".rrelab-unfold input")?.click()"""
 SETTLE = """async () => {
@@ -19,7 +20,7 @@ PIXELS = """async (image) => {
 
 @pytest.fixture(scope="module")
 def page(visit, site_url, page_path):
-    with visit(f"{site_url}book/{page_path.name}") as page:
+    with visit(f"{site_url}book/{name_of(page_path)}.html") as page:
         page.add_style_tag(content="* { transition: none !important }")
         page.evaluate(UNFOLD)
         page.evaluate(SETTLE)
@@ -83,7 +84,7 @@ def test_axe_finds_no_serious_fault(page, theme):
 
 
 def test_explorers_show_a_frame_without_javascript_and_in_print(visit, site_url, page_path):
-    with visit(f"{site_url}book/{page_path.name}", java_script_enabled=False) as page:
+    with visit(f"{site_url}book/{name_of(page_path)}.html", java_script_enabled=False) as page:
         for media in ("screen", "print"):
             page.emulate_media(media=media)
             for image in page.locator(".rrelab-explorer img").all():

@@ -48,7 +48,7 @@ def statements_named(title):
 def test_box_titles_name_statements_that_the_paper_has():
     named = {
         (path.name, *statement)
-        for path in BOOK.glob("*.md")
+        for path in BOOK.rglob("*.md")
         for title in re.findall(r"^ *[`:]{3,}\{[\w:-]+\} (.*)$", path.read_text("utf-8"), re.M)
         if re.search("the paper", title, re.I)
         for statement in statements_named(title)
@@ -60,9 +60,9 @@ def test_box_titles_name_statements_that_the_paper_has():
 
 
 def test_the_errata_page_links_to_exactly_the_runs_that_the_chapters_mark():
-    chapters = "\n".join(path.read_text("utf-8") for path in BOOK.glob("*.md"))
+    chapters = "\n".join(path.read_text("utf-8") for path in BOOK.rglob("*.md"))
     marked = re.findall(r"^\((erratum-[\w-]+)\)=$", chapters, re.M)
-    linked = re.findall(r"\(#(erratum-[\w-]+)\)", (BOOK / "errata.md").read_text("utf-8"))
+    linked = re.findall(r"\(#(erratum-[\w-]+)\)", (BOOK / "errata/index.md").read_text("utf-8"))
     assert sorted(linked) == sorted(marked) and len(linked) >= 20
 
 

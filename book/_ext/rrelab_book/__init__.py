@@ -37,4 +37,5 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("html-page-context", theme.drop_thebe, priority=900)
     app.connect("html-page-context", theme.mend_citation_roles)
     app.connect("html-page-context", theme.keep_stops_with_formulas)
+    app.connect("build-finished", downloads.keep_old_addresses)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

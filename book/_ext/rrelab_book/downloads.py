@@ -2,6 +2,7 @@
 
 import base64
 import re
+import shutil
 import textwrap
 import zlib
 from pathlib import Path
@@ -51,9 +52,18 @@ def write_notebook(
         return
     target = Path(app.outdir, "_sources", f"{pagename}.ipynb")
     target.parent.mkdir(parents=True, exist_ok=True)
-    notebook = standalone(source, context["body"], path.parent, repository_url(Path(app.srcdir)))
+    project = Path(app.srcdir)
+    notebook = standalone(source, context["body"], project / "book", repository_url(project))
     nbformat.write(notebook, target)  # type: ignore[no-untyped-call]
     context["ipynb_source"] = f"{pagename}.ipynb"
+
+
+def keep_old_addresses(app: Sphinx, error: Exception | None) -> None:
+    """Copy a moved page's notebook to where it was, since a download cannot redirect."""
+    for old, new in app.config.redirects.items():
+        address = Path(app.outdir, "_sources", f"{old}.ipynb")
+        if (notebook := (address.parent / new).with_suffix(".ipynb")).exists():
+            shutil.copyfile(notebook, address)
 
 
 def standalone(source: NotebookNode, body: str, folder: Path, url: str) -> Any:

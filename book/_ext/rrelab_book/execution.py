@@ -110,18 +110,19 @@ def execute_pages(app: Sphinx, env: Any, docnames: list[str]) -> None:
             except KeyError:
                 pending[path] = notebook
 
+    book = Path(app.srcdir, "book")  # so that "results/" means the same to a page in any folder
     stop, writing = Event(), Lock()
 
     # Ctrl-C lands in the main thread, so the worker's own writing is never cut short.
     def execute_and_keep(path: Path, notebook: NotebookNode) -> str | None:
         try:
-            seconds = execute(notebook, path.parent, app.config.nb_execution_timeout, stop)
+            seconds = execute(notebook, book, app.config.nb_execution_timeout, stop)
         except (CellExecutionError, CellTimeoutError, DeadKernelError, PageFailed) as error:
-            return f"{path.name}: {error}"
+            return f"{path.relative_to(book)}: {error}"
         bundle = CacheBundleIn(notebook, str(path), data={"execution_seconds": seconds})
         with writing:
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-            logger.info("Executed %s in %.1f s", path.name, seconds)
+            logger.info("Executed %s in %.1f s", path.relative_to(book), seconds)
         return None
 
     pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))

@@ -28,5 +28,5 @@ def fill_in(app: Sphinx, docname: str, source: list[str]) -> None:
             page, function = places[row["label"]]["page"], places[row["label"]]["function"]
             computed = f"{{py:obj}}`~{function}`" if function else ""
             name = f"{row['kind'].title()} {row['number']}"
-            lines.append(f"| *{name}.* {row['topic']} | []({page}.md) | {computed} |")
+            lines.append(f"| *{name}.* {row['topic']} | [](/book/{page}.md) | {computed} |")
     source[0] = source[0].replace(MARKER, "\n".join(lines))

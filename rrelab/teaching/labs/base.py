@@ -53,7 +53,7 @@ class Lab(anywidget.AnyWidget):
     Notes
     -----
     Its method ``html()`` gives a lab as a piece of HTML that needs no kernel and no network.
-    :doc:`/book/contributing` has the steps for adding one.
+    :doc:`/book/reference/contributing` has the steps for adding one.
 
     Examples
     --------
