@@ -1,4 +1,4 @@
-"""What was written against release a25ad67, or stored by it, still works and gives the same."""
+"""What was written against a release, or stored by it, still works and gives the same."""
 
 import json
 import pickle
@@ -10,17 +10,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import released_calls as released
+from releases import a25ad67, a541de3
+from releases.recording import DATA, flatten, outcome, parameters, results
 
 import rrelab as rr
 
-FOLDER = Path(__file__).parent / "data" / "a25ad67"
-TEXTS = json.loads((FOLDER / "texts.json").read_text())
-RESULTS = [json.loads(line) for line in (FOLDER / "results.jsonl").read_text().splitlines()]
-SIGNATURES = json.loads((FOLDER / "signatures.json").read_text())
-# What the release's pages name beyond the three __all__ lists.
+SIGNATURES = {
+    release: json.loads((DATA / release / "signatures.json").read_text())
+    for release in ("a25ad67", "a541de3")
+}
+# What the releases' pages name beyond the three __all__ lists.
 NAMED_IN_ITS_PAGES = {
     "rrelab.datasets": "load_nsw load_progresa progresa_frame",
+    "rrelab.design": "ClusteredLottery CompleteLottery PairedLottery StratifiedLottery",
+    "rrelab.errors": "collected_warnings",
     "rrelab.estimators.athey": "fitted_arms waq_from_arms",
     "rrelab.teaching": "COLORS LABELS CheckFailed Choice Explorer Slider check explore figure "
     "forest_plot quote show style_of",
@@ -33,12 +36,6 @@ def same(entries):
     return [near(entry) if isinstance(entry, float) else entry for entry in entries]
 
 
-# Wrong results that were corrected, by group and call. test_ordinary_data.py has the right ones.
-CORRECTED = [
-    (".*", "compare (recommended|NSW)|run_study recommended"),
-    ("(scale|zeros|decimal) .*", "plan_from_pilot (?!difference_in_means|ols|lin).*"),
-    ("(scale|zeros) .*", "(wald_interval|estimate_overlap) (ols|huber|own)"),
-]
 # A default that has changed, and the option that still gives the released numbers.
 AS_RELEASED = {
     rr.sandwich_interval: {"quantile": "normal"},
@@ -63,44 +60,59 @@ def agrees(found, recorded):
     findings = [re.split(r"[,.]", text)[0] for text in filter(is_message, recorded)]
     kept = all(text in said or ("Ties make" in text and "ies pin" in said) for text in findings)
     now, before = ([e for e in entries if not is_message(e)] for entries in (found, recorded))
-    if any("widened" in str(entry) and "Wald" in entry for entry in now):
-        return kept and now[0] == same(before)[0] and now[1] < before[1] < before[2] < now[2]
     return kept and now == same(before)
 
 
-@pytest.mark.parametrize("group", released.groups())
-def test_every_recorded_result_that_was_right_is_unchanged(group):
-    calls = released.groups()[group]()
-    recorded = {
-        name: [TEXTS[entry[0]] if isinstance(entry, list) else entry for entry in entries]
-        for its_group, name, entries in RESULTS
-        if its_group == group
-    }
+def changed(calls, recorded):
+    found = {name: outcome(call) for name, call in calls.items()}
+    return {n: (found[n], recorded[n]) for n in found if not agrees(found[n], recorded[n])}
+
+
+@pytest.mark.parametrize("group", a25ad67.groups())
+def test_every_result_of_a25ad67_that_was_right_is_unchanged(group):
+    calls, recorded = a25ad67.groups()[group](), results("a25ad67")[group]
     assert recorded.keys() == calls.keys()
-    corrected = "|".join(names for groups, names in CORRECTED if re.fullmatch(groups, group))
-    found = {name: released.outcome(as_released(call)) for name, call in calls.items()}
-    changed = [name for name in calls if not agrees(found[name], recorded[name])]
-    assert not {n: (found[n], recorded[n]) for n in changed if not re.fullmatch(corrected, n)}
+    right = calls.keys() - set(a541de3.corrected().get(group, ()))
+    assert not changed({name: as_released(calls[name]) for name in right}, recorded)
 
 
-def test_the_recording_reaches_every_public_function():
-    source = Path(released.__file__).read_text()
-    called = {word for _, name, _ in RESULTS for word in name.split()} | {"load_study"}
-    functions = [name for name, parameters in SIGNATURES.items() if parameters]
-    short = {name.rpartition(".")[2] for name in functions}
-    assert {name for name in short - called if f"rr.{name}(" not in source} == {
-        "Interval",  # these two are only ever returned
-        "RankSumResult",
-    }
+@pytest.mark.parametrize("group", a541de3.groups())
+def test_every_result_of_a541de3_is_unchanged(group):
+    calls, recorded = a541de3.groups()[group](), results("a541de3")[group]
+    assert recorded.keys() == calls.keys()
+    assert not changed(calls, recorded)
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_a_public_name_keeps_its_parameters_and_their_defaults(name):
-    value, before = pkgutil.resolve_name(name), SIGNATURES[name]
-    if before:
+def test_a_call_is_listed_as_corrected_only_if_the_next_release_answered_otherwise():
+    for group, names in a541de3.corrected().items():
+        for name in names:
+            after = results("a541de3")[f"corrected {group}"][name]
+            assert not agrees(after, results("a25ad67")[group][name]), (group, name)
+
+
+def test_a_moved_number_or_a_lost_warning_is_a_change():
+    recorded = [1.5, "exact rank test", "RrelabWarning: Ties pin it. Use another."]
+    assert agrees([1.5, "exact rank test", "RrelabWarning: Ties pin it, alas."], recorded)
+    assert not agrees([1.500001, *recorded[1:]], recorded)
+    assert not agrees(recorded[:2], recorded)
+
+
+def test_the_recordings_reach_every_public_function():
+    source = Path(a25ad67.__file__).read_text() + Path(a541de3.__file__).read_text()
+    groups = [calls for release in SIGNATURES for calls in results(release).values()]
+    called = {word for calls in groups for name in calls for word in name.split()}
+    functions = {name.rpartition(".")[2] for name, takes in SIGNATURES["a541de3"].items() if takes}
+    missed = {name for name in functions - called if not re.search(rf"\.{name}\(", source)}
+    assert missed == {"Interval", "RankSumResult", "Reading", "load_study"}  # the last is below
+
+
+@pytest.mark.parametrize("release", SIGNATURES)
+def test_a_public_name_keeps_its_parameters_and_their_defaults(release):
+    for name, before in SIGNATURES[release].items():
+        value = pkgutil.resolve_name(name)
         before = [[*one[:2], "None"] if one[0] == NEW_DEFAULTS.get(name) else one for one in before]
         names = [parameter[0] for parameter in before]
-        assert [one for one in released.parameters(value) if one[0] in names] == before
+        assert not before or [one for one in parameters(value) if one[0] in names] == before, name
 
 
 @pytest.mark.parametrize("module", NAMED_IN_ITS_PAGES)
@@ -117,8 +129,11 @@ def test_the_progresa_chapters_recipe_for_the_waq_still_runs():
     assert waq_from_arms(treated, control, density) == rr.athey_waq(trial)
 
 
-def test_pickles_open_whole():
-    old, new = pickle.loads((FOLDER / "objects.pickle").read_bytes()), released.stored_objects()
+def test_pickles_of_a25ad67_open_whole():
+    old, new = (
+        pickle.loads((DATA / "a25ad67" / "objects.pickle").read_bytes()),
+        a25ad67.stored_objects(),
+    )
     assert set(old.pop("functions")) <= set(new.pop("functions"))
     assert old.pop("measure") == new.pop("measure")
     for objects in (old, new):
@@ -127,37 +142,59 @@ def test_pickles_open_whole():
         objects["drawn"] = population.randomize(5, rng=0)
         objects["changed"] = rr.Trial(trial.y, trial.z).with_outcomes(trial.y * 2)
         objects["analysed"] = [
-            released.outcome(lambda trial=trial: rr.lin(trial, interact="numeric")),
+            outcome(lambda trial=trial: rr.lin(trial, interact="numeric")),
             rr.compare(trial, confidence_level=0.8, n_resamples=19, rng=0),
             rr.rank_interval(objects["bare trial"]),
         ]
-    assert released.flatten(list(old.values())) == same(released.flatten(list(new.values())))
+    assert flatten(list(old.values())) == same(flatten(list(new.values())))
 
 
-def test_a_saved_study_opens_and_resumes(tmp_path):
-    path = shutil.copy(FOLDER / "study.sqlite", tmp_path)
+def test_pickles_of_a541de3_open_whole():
+    old = pickle.loads((DATA / "a541de3" / "objects.pickle").read_bytes())
+    new = a541de3.stored_objects()
+    assert set(old["functions"]) <= set(new["functions"])
+    assert old["reading"] == new["reading"] == old["trials"][-1].reading
+    assert flatten(old["trials"]) == flatten(new["trials"])
+    assert flatten(old["results"]) == same(flatten(new["results"]))
+    for kind, expected in (("trials", old["results"]), ("fresh trials", old["results"][:4])):
+        assert flatten(list(map(a541de3.analysed, old[kind]))) == same(flatten(expected))
+    for before, now in zip(old["designs"], new["designs"], strict=True):
+        assert (type(before), str(before)) == (type(now), str(now))
+        assert np.array_equal(before.draw(1), now.draw(1))
+
+
+def test_a_saved_study_of_format_2_opens_and_resumes(tmp_path):
+    path = shutil.copy(DATA / "a541de3" / "study.sqlite", tmp_path)
+    saved = rr.simulation.load_study(path)
+    assert len(saved) == 24 and saved.attrs["seed"] == 11 and saved.warned.any()
+    grown = rr.simulation.run_study(path, replications=3, **a541de3.STUDY)
+    assert grown.query("replication < 2").reset_index(drop=True).equals(saved)
+    fresh = rr.simulation.run_study(replications=3, **a541de3.STUDY)
+    assert agrees(flatten(fresh), flatten(grown))
+
+
+def test_a_saved_study_of_format_1_opens_and_resumes(tmp_path):
+    path = shutil.copy(DATA / "a25ad67" / "study.sqlite", tmp_path)
     saved = rr.simulation.load_study(path)
     assert len(saved) == 20 and saved.attrs["seed"] == 11
-    grown = rr.simulation.run_study(path, replications=2, **released.STUDY)
-    fresh = rr.simulation.run_study(replications=2, **released.STUDY)
+    grown = rr.simulation.run_study(path, replications=2, **a25ad67.STUDY)
+    fresh = rr.simulation.run_study(replications=2, **a25ad67.STUDY)
     numbers = ["estimate", "low", "high"]
     assert np.array_equal(grown.query("replication == 0")[numbers], saved[numbers])
-    assert released.flatten(grown) == same(released.flatten(fresh))
+    assert flatten(grown) == same(flatten(fresh))
 
 
 @pytest.mark.parametrize("name", ["recommended", "sandwich"])
 def test_a_study_whose_method_was_corrected_opens_whole_but_is_not_resumed(tmp_path, name):
-    path = shutil.copy(FOLDER / f"study_{name}.sqlite", tmp_path)
+    path = shutil.copy(DATA / "a25ad67" / f"study_{name}.sqlite", tmp_path)
     saved = rr.simulation.load_study(path)
     assert len(saved) == {"recommended": 20, "sandwich": 2}[name] and saved.low.notna().all()
     with pytest.raises(ValueError, match="has since corrected"):
-        rr.simulation.run_study(path, replications=2, **released.STUDY, **released.STUDIES[name])
+        rr.simulation.run_study(path, replications=2, **a25ad67.STUDY, **a25ad67.STUDIES[name])
     assert rr.simulation.load_study(path).equals(saved)
 
 
 def test_a_recommended_study_of_rank_estimators_alone_resumes(tmp_path):
-    path = shutil.copy(FOLDER / "study_ranks.sqlite", tmp_path)
-    study = partial(rr.simulation.run_study, **released.STUDY, **released.STUDIES["ranks"])
-    assert released.flatten(study(path, replications=2)) == same(
-        released.flatten(study(replications=2))
-    )
+    path = shutil.copy(DATA / "a25ad67" / "study_ranks.sqlite", tmp_path)
+    study = partial(rr.simulation.run_study, **a25ad67.STUDY, **a25ad67.STUDIES["ranks"])
+    assert flatten(study(path, replications=2)) == same(flatten(study(replications=2)))

@@ -1,18 +1,7 @@
-"""A seeded spread of calls through every public function, written against release a25ad67.
+"""A seeded spread of calls through every public function, written against release a25ad67."""
 
-To record a release, run this file with that release first on the path:
-
-    PYTHONPATH=path/to/checkout python tests/released_calls.py tests/data/a25ad67
-"""
-
-import dataclasses
-import inspect
-import json
-import pickle
-import sys
 import warnings
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -227,53 +216,6 @@ def groups():
     return on_trials | {"no trial": calls_without_a_trial}
 
 
-def flatten(value):
-    """A result as a list of numbers and texts. A long array is known by a few of its features."""
-    if isinstance(value, str) or value is None:
-        return [value]
-    if isinstance(value, rr.Trial):
-        return flatten([repr(value), value.y, value.z, value.x, value.dropped_rows])
-    if isinstance(value, pd.DataFrame):
-        return flatten([list(value), list(value.index), value.to_numpy().tolist()])
-    if dataclasses.is_dataclass(value):
-        return flatten([entry for name, entry in vars(value).items() if name[0] != "_"])
-    if isinstance(value, np.ndarray):
-        flat = value.ravel().astype(float)
-        if len(flat) > 4:
-            flat = [len(flat), *flat[[0, -1]], np.abs(flat) @ np.linspace(1, 2, len(flat))]
-        return flatten(list(flat))
-    if isinstance(value, list | tuple):
-        return [entry for part in value for entry in flatten(part)]
-    return [float(f"{value:.12g}")]
-
-
-def outcome(call):
-    """What a call returned or raised, and then what it warned of."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            found = flatten(call())
-        except (ValueError, TypeError) as error:
-            found = [f"{type(error).__name__}: {error}"]
-    return found + list(dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in caught))
-
-
-def signatures():
-    """Each public name, with its parameters and their defaults if it can be called."""
-    found = {}
-    for module in (rr, theory, simulation):
-        for name in module.__all__:
-            value = getattr(module, name)
-            takes = inspect.isfunction(value) or dataclasses.is_dataclass(value)
-            found[f"{module.__name__}.{name}"] = parameters(value) if takes else []
-    return found
-
-
-def parameters(function):
-    listed = inspect.signature(function).parameters.values()
-    return [[one.name, one.kind.name, repr(one.default)] for one in listed if one.name[0] != "_"]
-
-
 def stored_objects():
     """What a user might have pickled."""
     frame = pd.DataFrame({"dose": np.arange(13) ** 2 % 7, "site": list("aabbcabcabcab")})
@@ -294,25 +236,7 @@ def stored_objects():
     }  # fmt: skip
 
 
-def record(folder):
-    texts, lines = {}, []
-    for group, calls in groups().items():
-        for name, call in calls().items():
-            # A text recurs often, so it is listed once and stands in a result as [its number].
-            found = [
-                [texts.setdefault(entry, len(texts))] if isinstance(entry, str) else entry
-                for entry in outcome(call)
-            ]
-            lines.append(json.dumps([group, name, found], separators=(",", ":")))
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "results.jsonl").write_text("\n".join(lines) + "\n")
-    (folder / "texts.json").write_text(json.dumps(list(texts), indent=0) + "\n")
-    (folder / "signatures.json").write_text(json.dumps(signatures()) + "\n")
-    (folder / "objects.pickle").write_bytes(pickle.dumps(stored_objects()))
+def save_studies(folder):
     simulation.run_study(folder / "study.sqlite", replications=1, **STUDY)
     for name, options in STUDIES.items():
         simulation.run_study(folder / f"study_{name}.sqlite", replications=1, **STUDY, **options)
-
-
-if __name__ == "__main__":
-    record(Path(sys.argv[1]))
