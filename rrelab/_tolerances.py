@@ -1,5 +1,6 @@
 """The tolerances that modules share, one for each idea. Any other is named where it is used."""
 
+import math
 import sys
 
 ROUNDING = 4 * sys.float_info.epsilon
@@ -30,3 +31,11 @@ TINY = 1e-300
 def snapped(value: float) -> float:
     """The whole number that ``value`` was meant to be, if any: 0.29 * 100 is 28.999..."""
     return round(value) if abs(value - round(value)) <= DECIMAL_SLACK else value
+
+
+def tidied(value: float, resolution: float, margin: float) -> float:
+    """0.4 for 0.39999999999: rounded to ``margin`` resolutions, if that moves it by one at most."""
+    if math.isinf(value):
+        return value
+    short = round(value, -math.ceil(math.log10(margin * resolution)))
+    return short + 0.0 if abs(short - value) <= resolution else value

@@ -1,10 +1,11 @@
-"""The package's one error class and one warning class."""
+"""The package's one error class and one warning class, and doubts, which become warnings."""
 
 import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 # Python's own warning filters are shared between threads, and a cluster's workers use threads.
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
@@ -18,15 +19,26 @@ class RrelabWarning(UserWarning):
     """A result was returned, with a reservation that the reader should know."""
 
 
-def warn(message: str) -> None:
+class Doubt(NamedTuple):
+    """A reservation that travels with a result, until a public function issues it."""
+
+    finding: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.finding} {self.remedy}".strip()
+
+
+def warn(*doubts: Doubt | str) -> None:
     """Warn at the caller's own line, however deep in the package the cause lies."""
     if (collector := _collector.get()) is not None:
-        collector.append(message)
+        collector.extend(map(str, doubts))
         return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("rrelab."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, RrelabWarning, stacklevel=level)
+    for doubt in doubts:
+        warnings.warn(str(doubt), RrelabWarning, stacklevel=level)
 
 
 @contextmanager

@@ -12,12 +12,12 @@ from rrelab._input.frames import aligned_columns
 from rrelab._input.groups import label_columns, planned_assignment
 from rrelab._input.rounding import without_rounding_error
 from rrelab._types import Bools, Floats, Seed
-from rrelab.design import CompleteLottery, Design, StratifiedLottery, grouped_lottery
-from rrelab.trial import Trial, within_strata
+from rrelab.design import CompleteLottery, Lottery, lottery_for
+from rrelab.trial import Trial, under
 
 MOST_ASSIGNMENTS = 1_000_000
 
-Treated = int | Mapping[Any, int] | Design
+Treated = int | Mapping[Any, int] | Lottery
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -215,10 +215,10 @@ class Population:
             )
         return self._observed(design, design.assignments())
 
-    def _design(self, n_treated: Any, strata: Any, clusters: Any) -> Design:
+    def _design(self, n_treated: Any, strata: Any, clusters: Any) -> Lottery:
         strata = label_columns("strata", strata)
         labelled = strata | label_columns("clusters", clusters)
-        if isinstance(n_treated, Design):
+        if isinstance(n_treated, Lottery):
             if labelled or n_treated.n_units != self.n_units:
                 raise ValueError(
                     f"Pass a design for {self.n_units:,} units, and no strata or clusters beside "
@@ -228,12 +228,11 @@ class Population:
         if not labelled:
             return CompleteLottery(self.n_units, n_treated)
         columns = _complete_columns(None, a=self.a, **labelled)[1:]
-        z, *codes = planned_assignment(n_treated, columns[: len(strata)], columns[len(strata) :])
-        return grouped_lottery(z, *codes) or CompleteLottery(self.n_units, int(z.sum()))
+        split = len(strata)
+        return lottery_for(*planned_assignment(n_treated, columns[:split], columns[split:]))
 
-    def _observed(self, design: Design | None, assignments: Iterable[Bools]) -> Iterator[Trial]:
-        grouped = design if isinstance(design, StratifiedLottery) else None
-        shared = {"_covariates": within_strata(self._covariates, grouped), "_grouped": grouped}
+    def _observed(self, design: Lottery | None, assignments: Iterable[Bools]) -> Iterator[Trial]:
+        shared = under(design, self._covariates)
         return (Trial._unchecked(y=np.where(z, self.a, self.b), z=z, **shared) for z in assignments)
 
     def __repr__(self) -> str:

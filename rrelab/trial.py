@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from os import PathLike
 from typing import IO, Any, Literal, Self
 
 import numpy as np
 
+from rrelab._engine.ties import Ties
 from rrelab._html import facts_html
 from rrelab._input import frames, groups
 from rrelab._input.arms import in_two_arms, read_treatment
@@ -18,7 +20,7 @@ from rrelab._input.outcomes import read_outcomes
 from rrelab._input.reading import Reading
 from rrelab._input.rounding import without_rounding_error
 from rrelab._types import Bools, Floats, Ints
-from rrelab.design import CompleteLottery, Design, StratifiedLottery, grouped_lottery
+from rrelab.design import CompleteLottery, Lottery, lottery_for
 from rrelab.errors import UndefinedEstimateError
 
 
@@ -97,7 +99,7 @@ class Trial:
     """What ``from_file`` decided; None if the trial did not come from a file."""
     _covariates: Covariates | None = None
     _labels: tuple[str, str] | None = None  # the user's own, for the treated and the controls
-    _grouped: StratifiedLottery | None = None  # None for the complete lottery
+    _lottery: Lottery | None = None  # None for the complete lottery, whose counts are those of z
 
     def __init__(
         self,
@@ -131,10 +133,10 @@ class Trial:
             codes = groups.read_groups(z, strata, clusters)
             rows = groups.in_both_arms(z, codes[0], strata)
             columns, y, z = keep(rows), y[rows], z[rows]
-            design = grouped_lottery(z, *(groups.renumbered(one[rows]) for one in codes))
-        covariates = within_strata(read_covariates(columns[first_covariate:], z), design)
+            design = lottery_for(z, *(groups.renumbered(one[rows]) for one in codes))
         self.__setstate__({"y": without_rounding_error(y), "z": z, "dropped_rows": (*dropped,)})
-        vars(self).update(_covariates=covariates, _labels=labels, _grouped=design)
+        covariates = read_covariates(columns[first_covariate:], z)
+        vars(self).update(under(design, covariates), _labels=labels)
 
     @classmethod
     def from_file(
@@ -254,46 +256,13 @@ class Trial:
         >>> trial.reading.header_row, trial.reading.decimal
         (2, ',')
         """
+        options = dict(locals())  # before any other name is bound
         from rrelab._input import files  # here, so that importing the package does not wait
 
-        request = files.Request.checked(
-            outcome,
-            treatment,
-            covariates=covariates,
-            strata=strata,
-            clusters=clusters,
-            treated_label=treated_label,
-            control_label=control_label,
-            na_values=na_values,
-            keep_default_na=keep_default_na,
-            categorical=categorical,
-            numeric=numeric,
-            decimal=decimal,
-            sep=sep,
-            quotechar=quotechar,
-            encoding=encoding,
-            sheet=sheet,
-            header_row=header_row,
-            skip_rows=skip_rows,
-        )
-        (y, z, *others), reading = files.read_file(path, request)
-        by_name = {column.name: column for column in others}
-        x, by_stratum, by_cluster = (
-            {name: by_name[name] for name in names}
-            for names in (request.covariates, request.strata, request.clusters)
-        )
-        trial = cls(
-            y,
-            z,
-            x,
-            strata=by_stratum,
-            clusters=by_cluster,
-            treated_label=treated_label,
-            control_label=control_label,
-            nan_policy=nan_policy,
-        )
-        vars(trial).update(reading=reading)
-        return trial
+        request = files.Request.checked(options)
+        columns, reading = files.read_file(path, request)
+        labels: dict[str, Any] = {"treated_label": treated_label, "control_label": control_label}
+        return cls(**columns, **labels, nan_policy=nan_policy)._replace(reading=reading)
 
     @classmethod
     def from_frame(
@@ -358,19 +327,9 @@ class Trial:
         >>> rr.Trial.from_frame(frame, "score", "arm", treated_label="B").control
         array([5., 7.])
         """
-        y, z, x, strata, clusters = frames.named_columns(
-            frame, outcome, treatment, covariates, strata, clusters
-        )
-        return cls(
-            y,
-            z,
-            x,
-            strata=strata,
-            clusters=clusters,
-            treated_label=treated_label,
-            control_label=control_label,
-            nan_policy=nan_policy,
-        )
+        columns = frames.named_columns(frame, outcome, treatment, covariates, strata, clusters)
+        labels: dict[str, Any] = {"treated_label": treated_label, "control_label": control_label}
+        return cls(**columns, **labels, nan_policy=nan_policy)
 
     @classmethod
     def _unchecked(cls, **state: object) -> Self:
@@ -384,8 +343,18 @@ class Trial:
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
         return self._unchecked(**kept | changes)
 
-    def __setstate__(self, state: dict[str, object]) -> None:
+    def __getstate__(self) -> dict[str, object]:
+        """Plain arrays and public classes, which a later release is sure to have."""
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        x = self._covariates
+        return state | {"_covariates": x and (x.matrix, x.sources, x.numeric)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        if isinstance(x := state.get("_covariates"), tuple):
+            vars(self).update(under(self._lottery, Covariates(*x)))
+        elif design := vars(self).pop("_grouped", None):  # as release a541de3 named it
+            vars(self).update(under(design, x))
         for array in (self.y, self.z, self.x):
             if array is not None:
                 array.flags.writeable = False
@@ -426,26 +395,62 @@ class Trial:
         read = without_rounding_error(read_values(y, "y")) if fits else Trial(y, self.z).y
         return self._replace(y=read)
 
-    @property
-    def design(self) -> Design:
-        """The lottery that chose the treated."""
-        return self._grouped or self._complete
+    def with_design(self, design: Lottery) -> Self:
+        """The same trial, as the result of another lottery.
 
-    @property
-    def _complete(self) -> CompleteLottery:
-        """The design, for code that knows no other."""
-        require_trial(self)
-        return CompleteLottery(self.n_units, self.n_treated)
+        Parameters
+        ----------
+        design
+            A :class:`rrelab.design.Lottery` for these units, which could have given ``trial.z``.
+
+        Returns
+        -------
+        Trial
+            A new trial; this one is unchanged.
+
+        Raises
+        ------
+        ValueError
+            If the design is no lottery, or has another number of units.
+
+        See Also
+        --------
+        Population.randomize : Runs a lottery.
+
+        Notes
+        -----
+        Strata and clusters, as in :doc:`/book/lotteries`, are given to :class:`Trial` itself. This
+        is for :ref:`a lottery of your own <contributing-lottery>`.
+
+        Examples
+        --------
+        >>> import rrelab as rr
+        >>> pairs = rr.Trial([5, 7, 1, 2], [1, 1, 0, 0], strata=["a", "b", "a", "b"]).design
+        >>> rr.Trial([3, 9, 4, 4], [1, 0, 0, 1]).with_design(pairs)
+        Trial(2 treated, 2 controls, 0 covariate columns, randomized within 2 pairs)
+        """
+        if not isinstance(design, Lottery) or design.n_units != self.n_units:
+            raise ValueError(f"Pass a Lottery for {self.n_units:,} units, not {design!r:.80}.")
+        return self._replace(**under(design, self._covariates))
+
+    @cached_property
+    def design(self) -> Lottery:
+        """The lottery that chose the treated."""
+        return self._lottery or CompleteLottery(self.n_units, self.n_treated)
+
+    @cached_property
+    def _ties(self) -> Ties:
+        return Ties(self.y)
 
     @property
     def strata(self) -> Ints:
         """Each unit's stratum, numbered from 0; all 0 if there are no strata."""
-        return self._grouped.strata.codes.copy() if self._grouped else np.zeros(self.n_units, int)
+        return self.design.strata.codes.copy()
 
     @property
     def clusters(self) -> Ints:
         """Each unit's cluster, numbered from 0. Without clusters, each unit is its own."""
-        return self._grouped.lots.codes.copy() if self._grouped else np.arange(self.n_units)
+        return self.design.clusters.codes.copy()
 
     @property
     def x(self) -> Floats | None:
@@ -480,7 +485,7 @@ class Trial:
     def __repr__(self) -> str:
         width = 0 if self.x is None else self.x.shape[1]
         dropped = f", {len(self.dropped_rows):,} rows dropped" if self.dropped_rows else ""
-        design = f", randomized {self._grouped}" if self._grouped else ""
+        design = f", randomized {self._lottery}" if self._lottery else ""
         return (
             f"Trial({self.n_treated:,} treated, {self.n_control:,} controls, "
             f"{width} covariate column{'s' * (width != 1)}{design}{dropped})"
@@ -492,7 +497,7 @@ class Trial:
         for (arm, y), label in zip(arms.items(), self._labels or ("", ""), strict=True):
             spread = f"median {np.median(y):.5g}, from {y.min():.5g} to {y.max():.5g}"
             facts[f"{arm} ({label})" if label else arm] = f"{len(y):,}; {spread}"
-        facts["Randomized"] = self._grouped or "completely, as individuals"
+        facts["Randomized"] = self._lottery or "completely, as individuals"
         sources = Counter(self._covariates.sources if self._covariates else ())
         facts["Covariates"] = ", ".join(
             f"{name} ({width + 1} levels)" if width > 1 else str(name)
@@ -502,10 +507,16 @@ class Trial:
         return facts_html(f"A trial of {self.n_units:,} units", facts)
 
 
-def within_strata(
-    covariates: Covariates | None, design: StratifiedLottery | None
-) -> Covariates | None:
-    return replace(covariates, strata=design.strata) if covariates and design else covariates
+def under(design: Lottery | None, covariates: Covariates | None) -> dict[str, Any]:
+    """The fields of a trial that depend on its design."""
+    lottery = None if isinstance(design, CompleteLottery) else design
+    covariates = covariates and replace(covariates, strata=lottery.strata if lottery else None)
+    return {"_lottery": lottery, "_covariates": covariates}
+
+
+def accepts(trial: Trial, *, any_design: bool = False) -> bool:
+    """Whether a method takes this trial, if it follows any design or if it does not."""
+    return any_design or not trial._lottery
 
 
 def require_trial(trial: object, *, any_design: bool = False) -> None:
@@ -515,9 +526,22 @@ def require_trial(trial: object, *, any_design: bool = False) -> None:
             f"Expected a Trial, not {type(trial).__name__}. Make one with Trial(y, z), "
             "Trial.from_frame(frame, outcome, treatment) or population.randomize(n_treated)."
         )
-    if trial._grouped and not any_design:
+    if not accepts(trial, any_design=any_design):
         raise UndefinedEstimateError(
             "This method knows only one lottery over individuals, and the trial was randomized "
-            f"{trial._grouped}. Use rosenbaum with rank_interval, difference_in_means with "
+            f"{trial.design}. Use rosenbaum with rank_interval, difference_in_means with "
             "sandwich_interval, or a function of your own with permutation_interval."
         )
+
+
+def covariates_of(trial: Trial, *, or_strata: bool = False) -> Covariates:
+    """Refuse a trial that has none. With ``or_strata``, a design is enough to adjust for."""
+    require_trial(trial, any_design=True)
+    if trial._covariates:
+        return trial._covariates
+    if or_strata and trial._lottery:
+        return Covariates(np.empty((trial.n_units, 0)), (), np.empty(0, bool), trial.design.strata)
+    raise ValueError(
+        "This trial has no covariates to adjust for. Give them as Trial(y, z, x) or "
+        "Trial.from_frame(..., covariates=[...]), or use the unadjusted estimator."
+    )

@@ -1,28 +1,41 @@
 """Least squares with a mean for every cell, whose indicators are never formed."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import norm
 
 from rrelab._engine.groups import Groups
 from rrelab._tolerances import NEARLY_SINGULAR
-from rrelab._types import Floats
+from rrelab._types import Bools, Floats
+from rrelab.errors import Doubt
+
+NO_SAY = 1e-9  # a weight this small beside the largest is the rounding of an ill-conditioned fit
 
 
-class AbsorbedFit(NamedTuple):
+@dataclass
+class LinearFit:
     """An estimate ``weights @ y``. ``basis`` is orthonormal, and centred within the cells."""
 
     cells: Groups
     basis: Floats
     weights: Floats
+    is_regression: bool = True
+    """False for the plain difference in means."""
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def rank(self) -> int:
         return len(self.cells) + int(self.basis.shape[1])
 
+    @cached_property
+    def leverages(self) -> Floats:
+        own = np.einsum("ij,ij->i", self.basis, self.basis)
+        return np.asarray(own + self.cells.to_members(1 / self.cells.sizes))
+
     @property
-    def hat_factor(self) -> Floats:
+    def _hat_factor(self) -> Floats:
         """U, by rows, where the hat matrix within any one cell is U'U."""
         return np.vstack([self.cells.sizes[self.cells.codes] ** -0.5, self.basis.T])
 
@@ -30,31 +43,40 @@ class AbsorbedFit(NamedTuple):
         centred = self.cells.centred(y)
         return np.asarray(centred - self.basis @ (centred @ self.basis))
 
-    def hc2_weights(self) -> Floats:
-        """Each weight over the root of 1 less its leverage; 0 where the leverage is 1."""
-        return self.weights * _inverse_root(1 - (self.hat_factor**2).sum(axis=0))
+    @cached_property
+    def has_a_say(self) -> Bools:
+        """A row fitted by its own indicator has leverage one, but no weight in the estimate."""
+        return np.asarray(np.abs(self.weights) > NO_SAY * np.abs(self.weights).max())
 
-    def cr2_weights(self, clusters: Groups) -> Floats:
-        """The same with matrices: (I - U'U)^(-1/2) in each cluster, by way of the small UU'."""
-        factor = self.hat_factor
-        grams = np.array([clusters.sums(row * factor) for row in factor]).T
+    def adjusted_weights(self, clusters: Groups) -> tuple[Floats, Bools]:
+        """The weights times (I - H)^(-1/2) in each cluster: CR2, or for clusters of one HC2.
+
+        Also the rows that the fit passes through, so that their errors go unseen.
+        """
+        if len(clusters) == len(self.weights):
+            inflation = _inverse_root(1 - self.leverages)
+            return self.weights * inflation, self.has_a_say & (inflation == 0)
+        factor = self._hat_factor
+        grams = np.array([clusters.sums(row * factor) for row in factor]).T  # UU' is small
         leverages, axes = np.linalg.eigh(grams)
         gains = (_inverse_root(1 - leverages) - 1) / np.maximum(leverages, NEARLY_SINGULAR)
         along = np.einsum("gij,ig->gj", axes, clusters.sums(factor * self.weights))
         changes = np.einsum("gij,gj->ig", axes, gains * along)
-        return np.asarray(self.weights + (factor * changes[:, clusters.codes]).sum(axis=0))
+        adjusted = self.weights + (factor * changes[:, clusters.codes]).sum(axis=0)
+        # Under equal errors the sandwich is unbiased, but for such a cluster.
+        own, fitted = clusters.sums(self.weights**2), clusters.sums(factor * adjusted)
+        bias = own - clusters.sums(adjusted**2) + (fitted**2).sum(axis=0)
+        return adjusted, clusters.to_members(bias > NO_SAY**0.5 * own + NO_SAY * own.max())
 
-    def variance_moments(self, inflated: Floats, lots: Groups) -> tuple[Floats, float]:
-        """Under equal, independent errors: what each lot adds to the variance's expectation, and
-        the degrees of freedom of the nearest scaled chi-square (Bell and McCaffrey)."""
-        own, fitted = lots.sums(inflated**2), lots.sums(self.hat_factor * inflated)
+    def bell_mccaffrey_df(self, adjusted: Floats, clusters: Groups) -> float:
+        """Of the scaled chi-square nearest to the sandwich, under equal, independent errors."""
+        own, fitted = clusters.sums(adjusted**2), clusters.sums(self._hat_factor * adjusted)
         expected = own - (fitted**2).sum(axis=0)
-        by_cell = Groups(self.cells.codes[lots.firsts]).sums(fitted[0] * fitted)
-        shared = (
-            2 * norm(by_cell) ** 2 - norm(by_cell[0]) ** 2 + norm(fitted[1:] @ fitted[1:].T) ** 2
-        )
+        by_cell = Groups(clusters.at_firsts(self.cells.codes)).sums(fitted[0] * fitted)
+        slopes = norm(fitted[1:] @ fitted[1:].T) ** 2
+        shared = 2 * norm(by_cell) ** 2 - norm(by_cell[0]) ** 2 + slopes
         square = own @ (2 * expected - own) + shared
-        return expected, float(expected.sum() ** 2 / square) if square > 0 else 0.0
+        return float(expected.sum() ** 2 / square) if square > 0 else 0.0
 
 
 def _inverse_root(values: Floats) -> Floats:

@@ -32,6 +32,10 @@ def block_work(sizes: Ints, size: int) -> float:
     return min(listed, min(merged, multisets) * max(choices / 8, min(size, sizes.max())))
 
 
+def is_cheap(sizes: Ints, size: int) -> bool:
+    return block_work(sizes, size) <= MOST_WORK
+
+
 def block_law(scores: Floats, sizes: Ints, size: int) -> tuple[Floats, Floats]:
     """The values and chances of the sum of ``size`` units' scores, which are whole or halves."""
     largest, share = int(sizes.argmax()), size / sizes.sum()
@@ -57,11 +61,15 @@ def is_dominated(sizes: Ints, size: int) -> bool:
     return bool(others < 0.5 and size * others < FEW_UNTIED)
 
 
-def mixture_law(scores: Floats, sizes: Ints, size: int) -> tuple[Floats, Floats, Floats]:
+def mixture_law(by_unit: Floats, size: int) -> tuple[Floats, Floats, Floats]:
     """The sum's mean and variance, given how many join from either side of the largest block.
 
     There is one entry for each such pair of counts. The third array holds their exact chances.
     """
+    if 2 * size > len(by_unit):
+        means, variances, chances = mixture_law(by_unit, len(by_unit) - size)
+        return by_unit.sum() - means, variances, chances
+    scores, sizes = np.unique(by_unit, return_counts=True)
     largest, share = int(sizes.argmax()), size / sizes.sum()
     joined, means, variances, chances = np.zeros(1), np.zeros(1), np.zeros(1), np.ones(1)
     for side in (slice(largest), slice(largest + 1, None)):

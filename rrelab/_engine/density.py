@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import ndtri
 
-from rrelab._engine.pairwise import index_ranges
+from rrelab._engine.selection import index_ranges
 from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
 

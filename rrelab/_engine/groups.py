@@ -1,11 +1,14 @@
 """Sums, centres and ranks within groups. In a matrix, each row is taken by itself."""
 
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rrelab._types import Bools, Floats, Ints
+
+Array = TypeVar("Array", Floats, Ints, Bools)
 
 
 class Groups:
@@ -34,20 +37,30 @@ class Groups:
         return np.asarray(self.sizes.cumsum() - self.sizes)
 
     def sums(self, values: Floats | Ints | Bools) -> Floats:
+        if len(self) == 1:
+            return np.asarray(values.sum(axis=-1, keepdims=True), dtype=float)
         if values.ndim == 1:
             return np.asarray(np.bincount(self.codes, values), dtype=float)
         places = self.codes + len(self) * np.arange(len(values))[:, None]
         return np.bincount(places.ravel(), values.ravel()).reshape(-1, len(self)).astype(float)
 
+    def at_firsts(self, values: Array) -> Array:
+        """The value of each group's first member."""
+        return values.take(self.firsts, axis=-1)
+
+    def to_members(self, by_group: Array) -> Array:
+        """Each group's value for each of its members, or an array that broadcasts to that."""
+        return by_group if len(self) == 1 else by_group.take(self.codes, axis=-1)
+
     def centred(self, values: Floats) -> Floats:
         """Less the group's mean. A group whose values are equal is left with exact zeros."""
-        values = values - values[..., self.firsts[self.codes]]
-        return np.asarray(values - (self.sums(values) / self.sizes)[..., self.codes])
+        values = values - self.to_members(self.at_firsts(values))
+        return values - self.to_members(self.sums(values) / self.sizes)
 
     def less_medians(self, values: Floats) -> Floats:
         ordered, starts = values[self.order(values)], self.starts
         middles = ordered[starts + (self.sizes - 1) // 2] + ordered[starts + self.sizes // 2]
-        return np.asarray(values - middles[self.codes] / 2)
+        return np.asarray(values - self.to_members(middles / 2))
 
     def order(self, values: Floats | Ints) -> Ints:
         """The order by group, and by value within each."""
@@ -56,6 +69,17 @@ class Groups:
             return order
         short = self.codes.astype(np.min_scalar_type(len(self)))  # 16 bits get a radix sort
         return np.take_along_axis(order, short[order].argsort(kind="stable"), axis=-1)
+
+    @property
+    def _middles(self) -> Floats:
+        """For each place, once they are sorted, the middle place of its group."""
+        middles = self.starts + (self.sizes - 1) / 2
+        return middles if len(self) == 1 else np.repeat(middles, self.sizes)
+
+    @property
+    def untied_ranks(self) -> Floats:
+        """The centred ranks of values that are in ``order`` and have no ties."""
+        return np.arange(len(self.codes), dtype=float) - self._middles
 
     def centred_ranks(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
         """Average ranks within each group, less their mean. Neighbours this close are tied."""
@@ -68,12 +92,33 @@ class Groups:
         """The same, for values that are in ``order`` already."""
         is_new = np.append(True, np.diff(ordered) > slack)
         is_new[self.starts] = True
+        if is_new.all():
+            return self.untied_ranks
         runs = np.flatnonzero(is_new)
-        return _middles(runs, np.diff(runs, append=len(ordered))) - _middles(
-            self.starts, self.sizes
-        )
+        lengths = np.diff(runs, append=len(ordered))
+        return np.asarray(np.repeat(runs + (lengths - 1) / 2, lengths) - self._middles)
 
 
-def _middles(starts: Ints, lengths: Ints) -> Floats:
-    """For each place, the middle place of its run."""
-    return np.repeat(starts + (lengths - 1) / 2, lengths)
+class Everyone(Groups):
+    """One group of ``size``, made at no cost."""
+
+    def __init__(self, size: int) -> None:
+        self.codes = self.sorted_codes = np.broadcast_to(0, size)
+        self.sizes, self.firsts = np.array([size]), np.array([0])
+
+
+class Individuals(Groups):
+    """``size`` groups of one."""
+
+    def __init__(self, size: int) -> None:
+        self.codes = self.firsts = np.arange(size)
+        self.sizes = np.broadcast_to(1, size)
+
+    def sums(self, values: Floats | Ints | Bools) -> Floats:
+        return np.asarray(values, dtype=float)
+
+    def at_firsts(self, values: Array) -> Array:
+        return values
+
+    def to_members(self, by_group: Array) -> Array:
+        return by_group

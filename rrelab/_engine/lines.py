@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrelab._engine.pairwise import index_ranges
+from rrelab._engine.selection import index_ranges
 from rrelab._progress import tracked
 from rrelab._tolerances import FIT_ROUNDING, ROUNDING
 from rrelab._types import Bools, Floats, Ints

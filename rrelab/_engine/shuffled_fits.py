@@ -1,7 +1,7 @@
-"""Regression estimates under many assignments at once, from sums over the treated.
+"""Least-squares estimates under many assignments at once, from sums over the treated.
 
-Neither estimate changes when the outcomes' pooled fit is subtracted first. The residuals and the
-basis are centred and orthogonal, so each sum over the controls follows from that over the treated.
+No regression changes when the outcomes' pooled fit is subtracted first. The residuals and the
+basis are orthogonal and centred in each stratum, so the controls' sums follow from the treated's.
 """
 
 import numpy as np
@@ -11,27 +11,34 @@ from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab._types import Floats
 
 
+def mean_differences(batch: Batch) -> Floats:
+    """Each stratum's difference in means, weighted by its size."""
+    (m, n), sums = batch.sizes, batch.treated_sums(batch.units.centred[:, None])[..., 0]
+    return np.asarray(sums * (1 / m + 1 / n) @ batch.units.strata.sizes / batch.z.shape[1])
+
+
 def ols_coefficients(batch: Batch) -> Floats:
     """The coefficient of treatment: z'e over the squared length of z's own residuals."""
     (m, n), z = batch.sizes, batch.z.astype(float)
-    unexplained = m * n / (m + n) - ((z @ batch.units.basis) ** 2).sum(axis=1)
+    unexplained = (m * n / (m + n)).sum(axis=1) - ((z @ batch.units.basis) ** 2).sum(axis=1)
     return np.asarray(z @ batch.units.residuals / _if_sound(unexplained))
 
 
 def lin_coefficients(batch: Batch) -> Floats:
-    """The gap between the two arms' own fits, at the covariates' overall mean."""
-    (m, n), z = batch.sizes, batch.z.astype(float)
-    x, y = batch.units.basis, batch.units.residuals
-    sum_x, sum_y, sum_xy = z @ x, z @ y, (z * y) @ x
+    """The gap between the two arms' own fits, at the covariates' mean in each stratum."""
+    x, y, shares = batch.units.basis, batch.units.residuals, batch.units.strata.sizes
+    sums, sum_xy = batch.treated_sums(np.column_stack([x, y])), (batch.z * y) @ x
     sum_xx = np.array([part.T @ part for part in (x.compress(row, axis=0) for row in batch.z)])
-    estimates = np.zeros(len(z))
-    for sign, size, moments in ((1, m, sum_xx), (-1, n, np.eye(x.shape[1]) - sum_xx)):
-        mean_x, mean_y = sign * sum_x / size, sign * sum_y / size
-        spreads, axes = np.linalg.eigh(moments - size * mean_x[:, :, None] * mean_x[:, None, :])
-        covariances = sign * sum_xy - size * mean_x * mean_y[:, None]
+    arms = zip((1, -1), batch.sizes, (sum_xx, np.eye(x.shape[1]) - sum_xx), strict=True)
+    estimates = np.zeros(len(batch.z))
+    for sign, size, moments in arms:
+        means = sums / size[..., None]  # for the controls, less their sign
+        between, mean = means[..., :-1].swapaxes(1, 2) @ sums, shares / len(y) @ means
+        spreads, axes = np.linalg.eigh(moments - between[..., :-1])
+        covariances = sign * sum_xy - between[..., -1]
         # Along the axes the arm's regression is one division for each covariate.
         slopes = np.einsum("bi,bik->bk", covariances, axes) / _if_sound(spreads)
-        estimates += sign * (mean_y - np.einsum("bi,bik,bk->b", mean_x, axes, slopes))
+        estimates += mean[:, -1] - np.einsum("bi,bik,bk->b", mean[:, :-1], axes, slopes)
     return estimates
 
 

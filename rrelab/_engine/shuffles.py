@@ -7,24 +7,34 @@ from functools import cached_property
 import numpy as np
 
 from rrelab._engine import density, fits
+from rrelab._engine.groups import Groups
 from rrelab._progress import tracked
 from rrelab._types import Bools, Floats, Ints
 
 BATCH_CELLS = 2**17
 KEPT_CELLS = 2**27
+CACHED_CELLS = 8_000  # a density fit to so many values stays in the cache
 
 
+@dataclass
 class Units:
-    """The units in the order of their outcomes, which leaves every shuffle's arms sorted."""
+    """What no shuffle changes: the outcomes, the strata, and a basis of the covariates in them."""
 
-    def __init__(self, y: Floats, x: Floats | None, basis: Floats) -> None:
-        self.order = np.argsort(y)
-        self.y = y[self.order]
-        if x is not None and (self.y[1:] == self.y[:-1]).any():
-            # Tied outcomes are ordered by covariates, so that the rows' order decides nothing.
-            self.order = np.lexsort((*x.T, y))
-        self.basis = basis[self.order]
-        self.residuals = fits.least_squares_residuals(self.y, self.basis)
+    y: Floats
+    strata: Groups
+    basis: Floats
+
+    @cached_property
+    def order(self) -> Ints:
+        return np.argsort(self.y)
+
+    @cached_property
+    def centred(self) -> Floats:
+        return self.strata.centred(self.y)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return fits.least_squares_residuals(self.centred, self.basis)
 
 
 @dataclass
@@ -34,19 +44,22 @@ class Batch:
     units: Units
     z: Bools
 
-    @property
-    def sizes(self) -> tuple[int, int]:
-        """The numbers of treated and of controls."""
-        return (m := int(np.count_nonzero(self.z[0]))), self.z.shape[1] - m
+    @cached_property
+    def sizes(self) -> tuple[Floats, Floats]:
+        """The numbers of treated and of controls, by assignment and stratum."""
+        return (m := self.units.strata.sums(self.z)), self.units.strata.sizes - m
 
-    def on(self, units: Units) -> "Batch":
-        """The same assignments, for these units sorted afresh by other outcomes."""
-        return Batch(units, self.z.take(units.order, axis=1))
+    def treated_sums(self, columns: Floats) -> Floats:
+        """By assignment, stratum and column."""
+        if len(strata := self.units.strata) == 1:
+            return (self.z @ columns)[:, None]
+        return np.stack([strata.sums(self.z * column) for column in columns.T], axis=-1)
 
     @cached_property
     def arms(self) -> tuple[Floats, Floats]:
         """The treated's and the controls' outcomes, with one sorted row for each assignment."""
-        outcomes, chosen = np.tile(self.units.y, len(self.z)), self.z.ravel()
+        order = self.units.order
+        outcomes, chosen = np.tile(self.units.y[order], len(self.z)), self.z.take(order, 1).ravel()
         treated, control = outcomes.compress(chosen), outcomes.compress(~chosen)
         return treated.reshape(len(self.z), -1), control.reshape(len(self.z), -1)
 
@@ -54,29 +67,31 @@ class Batch:
     def densities(self) -> list[density.LogDensity | None]:
         """The density fitted to each row of controls."""
         control = self.arms[1]
-        chunks = np.array_split(control, min(1 + control.size // 8_000, len(control)))  # in cache
+        chunks = np.array_split(control, min(1 + control.size // CACHED_CELLS, len(control)))
         return [fit for chunk in chunks for fit in density.fit_log_densities(chunk)]
 
 
-PerAssignment = Callable[[Batch], Floats]
+PerAssignment = Callable[[Bools], Floats]
 
 
 class Shuffles:
     """``count`` assignments, which ``assign`` makes from rows of random tickets.
 
-    Each batch has its own seed, so one that is too large to keep can be drawn again.
+    Unit i takes ticket ``places[i]``. Each batch has its own seed, so one that is too large to
+    keep can be drawn again.
     """
 
-    def __init__(self, units: Units, assign: Callable[[Floats], Bools], count: int, seed: int):
-        self.units, self.count, self._assign, self._seed = units, count, assign, seed
-        self._batch_size = max(BATCH_CELLS // len(units.y), 1)
+    def __init__(self, assign: Callable[[Floats], Bools], places: Ints, count: int, seed: int):
+        self.count, self._assign, self._places, self._seed = count, assign, places, seed
+        self._batch_size = max(BATCH_CELLS // len(places), 1)
         self._kept: dict[int, Bools] = {}
 
     def _drawn(self, index: int) -> Bools:
         if index in self._kept:
             return self._kept[index]
-        shape = min(self._batch_size, self.count - index * self._batch_size), len(self.units.y)
-        z = self._assign(np.random.default_rng([self._seed, index]).random(shape))
+        shape = min(self._batch_size, self.count - index * self._batch_size), len(self._places)
+        tickets = np.random.default_rng([self._seed, index]).random(shape)
+        z = self._assign(tickets.take(self._places, axis=1))
         if (len(self._kept) + 1) * z.size <= KEPT_CELLS:
             self._kept[index] = z
         return z
@@ -88,5 +103,5 @@ class Shuffles:
         for start in tracked(range(0, len(rows), self._batch_size), "Permuting"):
             batches, places = np.divmod(rows[start : start + self._batch_size], self._batch_size)
             z = np.vstack([self._drawn(int(b))[places[batches == b]] for b in np.unique(batches)])
-            results.append(function(Batch(self.units, z)))
+            results.append(function(z))
         return np.concatenate(results or [np.empty(0)])

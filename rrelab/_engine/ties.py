@@ -9,21 +9,24 @@ COARSE = 0.08
 VERY_COARSE = 0.2
 
 
-def tied_share(values: Floats) -> float:
-    """The share of all pairs that are equal."""
-    counts = np.unique(values, return_counts=True)[1]
-    return float(counts @ (counts - 1)) / max(len(values) * (len(values) - 1), 1)
+class Ties:
+    """The blocks of equal values."""
 
+    def __init__(self, values: Floats) -> None:
+        self.sizes, self._n_units = np.unique(values, return_counts=True)[1], len(values)
+        n_pairs = max(len(values) * (len(values) - 1), 1)
+        self.share = float(self.sizes @ (self.sizes - 1)) / n_pairs
+        """Of all pairs, those that are equal."""
 
-def has_atoms(values: Floats, coarse: float = COARSE) -> bool:
-    """Whether over a share ``coarse`` of the pairs are tied, or the values pile up at one point.
+    def has_atoms(self, coarse: float = COARSE) -> bool:
+        """Whether over a share ``coarse`` of the pairs are tied, or the values pile up at a point.
 
-    Rounding ties many values about equally. A pile, such as the zeros among earnings, holds a
-    twentieth of the units and towers over all but one other, which may be a ceiling.
-    """
-    *_, third, _, first = 1, 1, *np.sort(np.unique(values, return_counts=True)[1])
-    piled = first >= max(len(values) / 20, 5) and first > 3 * third
-    return bool(piled) or tied_share(values) > coarse
+        Rounding ties many values about equally. A pile, such as the zeros among earnings, holds a
+        twentieth of the units and towers over all but one other, which may be a ceiling.
+        """
+        *_, third, _, first = 1, 1, *np.sort(self.sizes)[-3:]
+        piled = first >= max(self._n_units / 20, 5) and first > 3 * third
+        return bool(piled) or self.share > coarse
 
 
 def spread_out(values: Floats) -> Floats:

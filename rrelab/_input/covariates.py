@@ -41,8 +41,13 @@ class Covariates:
     @cached_property
     def basis(self) -> Floats:
         """Of what the covariates add to a mean for each stratum."""
-        strata = self.strata
-        return centred_basis(self.matrix if strata is None else strata.centred(self.matrix.T).T)
+        return centred_basis(self.within_strata(self.matrix))
+
+    def within_strata(self, values: Floats, *, by_median: bool = False) -> Floats:
+        """Columns less each stratum's mean. With no strata that is left to a fit's intercept."""
+        if self.strata is None:
+            return values
+        return self.strata.less_medians(values) if by_median else self.strata.centred(values.T).T
 
 
 def read_covariates(columns: list[pd.Series], z: Bools | None = None) -> Covariates | None:

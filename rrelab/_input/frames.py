@@ -11,6 +11,8 @@ from rrelab._input.dtypes import as_pandas
 from rrelab._input.options import listing, require_choice, suggestion
 from rrelab.errors import warn
 
+ROLES = "y", "z", "x", "strata", "clusters"
+
 
 def as_names(given: Any) -> list[Any]:
     """None, one name or several."""
@@ -33,8 +35,10 @@ def role_names(outcome: Hashable, treatment: Hashable, *others: Any) -> list[Has
     return list(dict.fromkeys(names))
 
 
-def named_columns(frame: Any, outcome: Hashable, treatment: Hashable, *others: Any) -> list[Any]:
-    """The outcome, the treatment and a frame for each of ``others``, without wholly empty rows."""
+def named_columns(
+    frame: Any, outcome: Hashable, treatment: Hashable, *others: Any
+) -> dict[str, Any]:
+    """The arguments of a Trial, without wholly empty rows. ``others`` name its three frames."""
     given, frame = type(frame).__name__, as_pandas(frame)
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(
@@ -45,7 +49,8 @@ def named_columns(frame: Any, outcome: Hashable, treatment: Hashable, *others: A
     for name in role_names(outcome, treatment, *others):
         _require_column(frame, name)
     frame = _without_empty_rows(frame, outcome)
-    return [frame[outcome], frame[treatment], *(frame[[*dict.fromkeys(names)]] for names in others)]
+    found = [frame[outcome], frame[treatment], *(frame[[*dict.fromkeys(one)]] for one in others)]
+    return dict(zip(ROLES, found, strict=True))
 
 
 def _require_column(frame: pd.DataFrame, name: object) -> None:

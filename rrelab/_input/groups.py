@@ -39,8 +39,8 @@ def renumbered(codes: Ints) -> Ints:
 
 
 def read_groups(z: Bools, strata: list[pd.Series], clusters: list[pd.Series]) -> tuple[Ints, Ints]:
-    """Each row's stratum and lot. A lot is a cluster or, without clusters, the row itself."""
-    stratum, lot = (
+    """Each row's stratum and cluster. Without clusters, each row is its own."""
+    stratum, cluster = (
         group_codes(strata, np.zeros(len(z), int)),
         group_codes(clusters, np.arange(len(z))),
     )
@@ -52,15 +52,15 @@ def read_groups(z: Bools, strata: list[pd.Series], clusters: list[pd.Series]) ->
         "one by one, pass it as strata instead.",
     }
     for (what, remedy), values in zip(remedies.items(), (stratum, z), strict=True):
-        if clusters and (strays := values != values[Groups(lot).firsts[lot]]).any():
-            rows, others = lot == lot[strays.argmax()], len(np.unique(lot[strays])) - 1
+        if clusters and (strays := values != values[Groups(cluster).firsts[cluster]]).any():
+            rows, others = cluster == cluster[strays.argmax()], len(np.unique(cluster[strays])) - 1
             raise ValueError(
                 f"Cluster {_labels(clusters, rows)} spans {what}: row "
                 f"{listing(clusters[0].index[rows & strays])} differs from row "
                 f"{listing(clusters[0].index[rows & ~strays])}"
                 f"{f'; so do rows of {others:,} more' * bool(others)}. {remedy}"
             )
-    return stratum, lot
+    return stratum, cluster
 
 
 def in_both_arms(z: Bools, stratum: Ints, strata: list[pd.Series]) -> Bools:
@@ -86,15 +86,15 @@ def in_both_arms(z: Bools, stratum: Ints, strata: list[pd.Series]) -> Bools:
 def planned_assignment(
     n_treated: Any, strata: list[pd.Series], clusters: list[pd.Series]
 ) -> tuple[Bools, Ints, Ints]:
-    """One assignment that treats so many lots of each stratum, with the strata and the lots."""
-    stratum, lot = read_groups(np.zeros(len((strata + clusters)[0]), bool), strata, clusters)
-    hats = Groups(stratum[Groups(lot).firsts])
+    """One assignment that treats so many clusters of each stratum; and both sets of codes."""
+    stratum, cluster = read_groups(np.zeros(len((strata + clusters)[0]), bool), strata, clusters)
+    blocks = Groups(stratum[Groups(cluster).firsts])
     labels = _keys(strata, Groups(stratum).firsts) if strata else [None]
     counts = [n_treated.get(one) if isinstance(n_treated, Mapping) else n_treated for one in labels]
-    for label, count, size in zip(labels, counts, hats.sizes.tolist(), strict=True):
+    for label, count, size in zip(labels, counts, blocks.sizes.tolist(), strict=True):
         require_count(1, size - 1, **{"n_treated" + f" in stratum {label!r}" * bool(strata): count})
-    places = hats.centred_ranks(np.arange(len(hats.codes), dtype=float))
-    return (places < (np.array(counts) - hats.sizes / 2)[hats.codes])[lot], stratum, lot
+    places = blocks.centred_ranks(np.arange(len(blocks.codes), dtype=float))
+    return (places < (np.array(counts) - blocks.sizes / 2)[blocks.codes])[cluster], stratum, cluster
 
 
 def _keys(columns: list[pd.Series], rows: Bools | Ints) -> list[object]:

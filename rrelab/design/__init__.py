@@ -4,20 +4,20 @@ import numpy as np
 
 from rrelab._types import Bools, Ints
 from rrelab.design.clustered import ClusteredLottery
-from rrelab.design.complete import CompleteLottery, Method
+from rrelab.design.complete import CompleteLottery
+from rrelab.design.laws import Law
+from rrelab.design.lottery import Lottery, Method
 from rrelab.design.paired import PairedLottery
 from rrelab.design.stratified import StratifiedLottery
 
-__all__ = ["ClusteredLottery", "CompleteLottery", "Method", "PairedLottery", "StratifiedLottery"]
-
-Design = CompleteLottery | StratifiedLottery
+Design = Lottery  # its name in release a541de3
 
 
-def grouped_lottery(z: Bools, strata: Ints, lots: Ints) -> StratifiedLottery | None:
-    """The simplest design that could have given ``z``; None for the complete lottery."""
-    if lots.max() < len(z) - 1:
-        return ClusteredLottery(z, strata, lots)
+def lottery_for(z: Bools, strata: Ints, clusters: Ints) -> Lottery:
+    """The simplest design that could have given ``z``."""
+    if clusters.max() < len(z) - 1:
+        return ClusteredLottery(z, strata, clusters)
     if not strata.any():
-        return None
+        return CompleteLottery(len(z), int(z.sum()))
     kind = PairedLottery if 2 * (strata.max() + 1) == len(z) else StratifiedLottery
     return kind(z, strata, np.arange(len(z)))

@@ -1,29 +1,79 @@
-"""One lottery over individuals: the paper's design."""
+"""One lottery over individuals: the paper's design, and Wilcoxon's rank sum."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import comb
 
-from rrelab._engine import block_laws, laws
-from rrelab._input.options import generator, require_choice, require_count
-from rrelab._tolerances import DECIMAL_SLACK
+from rrelab._engine import block_laws, pairwise, residual_staircases
+from rrelab._engine.groups import Everyone
+from rrelab._engine.staircase import DifferenceStaircase, Staircase
+from rrelab._engine.subset_sums import are_ranks, subset_sum_law
+from rrelab._engine.ties import Ties
+from rrelab._input.options import generator, require_count
 from rrelab._types import Bools, Floats, Ints, Seed
-
-Method = Literal["auto", "exact", "asymptotic"]
+from rrelab.design.fixed_counts import FixedCounts
+from rrelab.design.laws import NormalLaw
+from rrelab.design.lottery import Wording
+from rrelab.design.sandwich import TwoSampleSandwich
+from rrelab.design.statistic import RankStatistic
+from rrelab.errors import Doubt
 
 # Both limit the smaller arm's size times N, whose square the work grows with.
-EXACT_BY_DEFAULT = 25_000
-EXACT_LIMIT = 100_000
+EXACT_UP_TO = {"auto": 25_000, "exact": 100_000}
+
+
+class RankSum(RankStatistic):
+    """The sum of the treated units' ranks. Less its mean, it is U - mn/2."""
+
+    test_name = "{law}"
+    tie_rules = ("average", "up", "index", "random")
+    distribution_free = True
+
+    def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
+        return self.strata.centred_ranks(values, tolerance) + (len(values) + 1) / 2
+
+    def untied_scores(self) -> Floats:
+        return self.strata.untied_ranks
+
+    def differences(self, y: Floats, z: Bools) -> DifferenceStaircase:
+        sums = pairwise.PairwiseDifferences(y.compress(z), y.compress(~z))
+        m, n = len(sums.first), len(sums.second)
+
+        def ranks_with_arms_apart(_cut: object) -> Floats:
+            treated = Everyone(m).ranks_of_sorted(sums.first)
+            return np.append(treated + n / 2, Everyone(n).ranks_of_sorted(sums.second) - m / 2)
+
+        tied = any((arm[1:] == arm[:-1]).any() for arm in (sums.first, sums.second))
+        many = math.sqrt(m * n * (m + n) / 12) / 2 if tied else math.inf
+        return DifferenceStaircase(sums, ranks_with_arms_apart, many=many)
+
+    def staircase(self, residuals: residual_staircases.Residuals) -> Staircase:
+        if residuals.refit:
+            return residual_staircases.RefittedStaircase(residuals, residuals.refit)
+        return residual_staircases.WinsStaircase(residuals)
+
+    def leads(self, values: Floats, z: Bools) -> Floats:
+        m = np.count_nonzero(z, axis=-1)
+        return np.asarray(pairwise.pairs_won(values, z) - m * (z.shape[-1] - m) / 2)
+
+    def why_unbounded(self, law: str, by_adjustment: bool) -> Doubt:
+        if by_adjustment:
+            return Doubt(
+                "After adjustment the test accepts effects of any size, so the interval is "
+                "unbounded. Use fewer covariates, or a lower confidence_level."
+            )
+        return Doubt(
+            "An arm is too small for the normal approximation to reject any effect, so the "
+            "interval is the whole line. Use method='exact', or a lower confidence_level."
+        )
 
 
 @dataclass(frozen=True)
-class CompleteLottery:
+class CompleteLottery(FixedCounts):
     r"""Complete randomization: every set of m of the N units is equally likely to be treated.
 
     Parameters
@@ -69,16 +119,24 @@ class CompleteLottery:
     n_treated: int
     """The number treated, m, from 1 to N - 1."""
 
+    _statistic = RankSum
+    sandwich = TwoSampleSandwich
+
     def __post_init__(self) -> None:
         require_count(2, n_units=self.n_units)
         require_count(1, self.n_units - 1, n_treated=self.n_treated)
         # Products of NumPy's integers could overflow.
         vars(self).update(n_units=int(self.n_units), n_treated=int(self.n_treated))
 
+    def __str__(self) -> str:
+        return repr(self)
+
+    def __reduce__(self) -> tuple[type, tuple[int, int]]:
+        return type(self), (self.n_units, self.n_treated)
+
     @property
-    def n_assignments(self) -> float:
-        """N choose m, as a float. With equal arms it is infinite from about a thousand units."""
-        return float(comb(self.n_units, self.n_treated))
+    def _n_treated(self) -> Ints:  # type: ignore[override]
+        return np.array([self.n_treated])
 
     @property
     def smaller_arm(self) -> int:
@@ -90,9 +148,9 @@ class CompleteLottery:
         return self.n_treated * (self.n_units - self.n_treated)
 
     @property
-    def mean_wins(self) -> float:
-        """The null mean of U, the number of those pairs that the treated unit wins."""
-        return self.n_pairs / 2
+    def wording(self) -> Wording:
+        arms = f"{self.n_treated:,} treated and {self.n_units - self.n_treated:,} controls"
+        return Wording("", arms)
 
     def draw(self, rng: Seed = None) -> Bools:
         """Draw one assignment at random.
@@ -168,83 +226,33 @@ class CompleteLottery:
     def _treating(self, units: ArrayLike) -> Bools:
         return np.bincount(np.asarray(units), minlength=self.n_units) > 0
 
-    def assign(self, tickets: Floats | Ints) -> Bools:
-        """Many assignments: in each row of random tickets, the m lowest win the treatment."""
-        last = self.n_treated - 1
-        z = tickets <= np.partition(tickets, last)[..., last, None]
-        if np.count_nonzero(z) * self.n_units != z.size * self.n_treated:  # two equal tickets
-            return tickets.argsort().argsort() <= last
-        return z
+    def _are_ranks(self, scores: Floats) -> bool:
+        return are_ranks(scores)
 
-    def reordered(self, order: Ints) -> Self:
-        """The same lottery, for the units in this order."""
-        return self
+    def _can_count(self, method: str, ranks: Floats | None) -> bool:
+        if self.smaller_arm * self.n_units <= EXACT_UP_TO[method]:
+            return True
+        return ranks is not None and block_laws.is_cheap(Ties(ranks).sizes, self.smaller_arm)
 
-    def sort_keys(self, x: Floats | None) -> Floats | None:
-        """All that tells apart units with one outcome."""
-        return x
+    def _counted(self, ranks: Floats) -> tuple[Floats, Floats]:
+        return subset_sum_law(ranks, self.n_treated)
 
-    def moments(self, scores: Floats) -> tuple[float, float]:
-        """The mean and variance, over the assignments, of the sum of the treated units' scores."""
-        variance = self.n_pairs / (self.n_units - 1) * float(scores.var())
-        return self.n_treated * float(scores.mean()), variance
-
-    def law(self, ranks: Floats) -> tuple[Floats, Floats]:
-        """The values of that sum and their probabilities, for scores that are whole or halves."""
-        self.choose_method("exact", ranks)
-        scores, sizes = np.unique(ranks, return_counts=True)
-        by_units = (self.smaller_arm * self.n_units) ** 2 / 1_000  # in the same measure of work
-        if block_laws.block_work(sizes, self.smaller_arm) <= min(by_units, block_laws.MOST_WORK):
-            sums, chances = block_laws.block_law(scores, sizes, self.smaller_arm)
-        else:
-            sums, chances = laws.subset_sum_law(np.sort(ranks), self.smaller_arm)
-        if self.smaller_arm < self.n_treated:  # those were the controls' sums
-            sums, chances = ranks.sum() - sums[::-1], chances[::-1]
-        return sums, chances
-
-    def mixture(self, ranks: Floats) -> tuple[Floats, Floats, Floats]:
-        """That law as a mixture of normal ones, with these means, variances and weights."""
-        scores, sizes = np.unique(ranks, return_counts=True)
-        means, variances, chances = block_laws.mixture_law(scores, sizes, self.smaller_arm)
+    def _past_limit(self, ranks: bool) -> str:
         return (
-            ranks.sum() - means if self.smaller_arm < self.n_treated else means,
-            variances,
-            chances,
+            super()._past_limit(ranks)
+            if not ranks
+            else (
+                "The exact law is limited to trials whose smaller arm times N is at most "
+                f"{EXACT_UP_TO['exact']:,}; here it is {self.smaller_arm * self.n_units:,}. "
+                "Use method='asymptotic', or 'auto'."
+            )
         )
 
-    def critical_count(self, alpha: float, method: str, tie_term: float = 0) -> int:
-        """The largest c with P(U <= c) <= alpha / 2, or -1.
+    def _is_dominated(self, scores: Floats) -> bool:
+        return block_laws.is_dominated(Ties(scores).sizes, self.smaller_arm)
 
-        ``tie_term`` is the sum of t^3 - t over tie blocks, and narrows the normal approximation.
-        """
-        size = self.n_units
-        if method == "exact":
-            tail = laws.tie_free_law(self.smaller_arm, size - self.smaller_arm).cumsum()
-            return int(tail.searchsorted(alpha / 2 * (1 + DECIMAL_SLACK), side="right")) - 1
-        spread = math.sqrt(self.n_pairs / 12 * (size + 1 - tie_term / (size * (size - 1))))
-        return max(math.floor(self.mean_wins - 0.5 - laws.normal_quantile(alpha) * spread), -1)
-
-    def choose_method(self, method: Method, ranks: Floats | None = None) -> str:
-        """The law to use: "exact", "asymptotic" or, for ``ranks`` that need it, "mixture".
-
-        An exact one that is too dear is refused. Ranks with few distinct values make it cheap.
-        """
-        require_choice(("auto", "exact", "asymptotic"), method=method)
-        size = self.smaller_arm * self.n_units
-        if method == "asymptotic" or size <= (
-            EXACT_BY_DEFAULT if method == "auto" else EXACT_LIMIT
-        ):
-            return "exact" if method == "auto" else method
-        sizes = None if ranks is None else np.unique(ranks, return_counts=True)[1]
-        if (
-            sizes is not None
-            and block_laws.block_work(sizes, self.smaller_arm) <= block_laws.MOST_WORK
-        ):
-            return "exact"
-        if method == "exact":
-            raise ValueError(
-                f"The exact law is limited to trials whose smaller arm times N is at most "
-                f"{EXACT_LIMIT:,}; here it is {size:,}. Use method='asymptotic', or 'auto'."
-            )
-        dominated = sizes is not None and block_laws.is_dominated(sizes, self.smaller_arm)
-        return "mixture" if dominated else "asymptotic"
+    def _refined(self, normal: NormalLaw, scores: Floats, *, chosen: bool) -> NormalLaw:
+        if normal.name == "mixture":
+            means, variances, chances = block_laws.mixture_law(scores, self.n_treated)
+            normal = replace(normal, values=means, chances=chances, variances=variances)
+        return replace(normal, continuity=0.5 * are_ranks(scores))

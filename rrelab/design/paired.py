@@ -1,70 +1,82 @@
 """A coin for each pair. Ranks within a pair say too little, so the differences are ranked."""
 
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._engine.groups import Groups
-from rrelab._engine.weighted_sums import WeightedSums
-from rrelab._types import Bools, Floats, Ints
-from rrelab.design.stratified import StratifiedLottery, Sweep
+from rrelab._engine.groups import Everyone, Groups
+from rrelab._engine.pairwise import PairwiseDifferences, pairs_won
+from rrelab._engine.staircase import DifferenceStaircase
+from rrelab._types import Bools, Floats
+from rrelab.design import statistic
+from rrelab.design.stratified import MOST_WORK, StratifiedLottery
+
+
+class SignedRank(statistic.RankStatistic):
+    """Half the rank of the pair's gap: plus for the higher unit, and minus for the lower.
+
+    A gap of 0 takes up its rank, and scores nothing (Pratt).
+    """
+
+    name = "signed-rank"
+    units = "pairs"
+    distribution_free = True
+
+    def __init__(self, strata: Groups, clusters: Groups) -> None:
+        super().__init__(strata, clusters)
+        self.divisors, self.largest_step, self._pairs = strata.sizes, 1.0, Everyone(len(strata))
+        self._one = strata.firsts
+        self._other = strata.sums(np.arange(len(strata.codes))).astype(np.int64) - self._one
+
+    def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
+        gaps, slack = self._gaps(values), np.broadcast_to(tolerance, values.shape)
+        slack = slack[self._one] + slack[self._other]
+        ranks = self._pairs.centred_ranks(np.abs(gaps), slack)
+        return self._facing(ranks, np.sign(gaps) * (np.abs(gaps) > slack))
+
+    def _gaps(self, values: Floats) -> Floats:
+        return values.take(self._one, axis=-1) - values.take(self._other, axis=-1)
+
+    def _facing(self, centred_ranks: Floats, signs: Floats | int) -> Floats:
+        scores = np.empty(2 * len(centred_ranks))
+        halves = signs * (centred_ranks + (len(centred_ranks) + 1) / 2) / 2
+        scores[self._one], scores[self._other] = halves, -halves
+        return scores
+
+    def differences(self, y: Floats, z: Bools) -> DifferenceStaircase:
+        """The Walsh averages. The scores come in no order, which their law does not mind."""
+        halves = self._gaps(y) * (z[self._one] - 0.5)
+        sums = PairwiseDifferences(halves, -halves, triangle=True)
+        ranks = self._pairs.ranks_of_sorted
+        return DifferenceStaircase(sums, lambda _: self._facing(ranks(sums.first), 1))
+
+    @property
+    def can_scan(self) -> bool:
+        return len(self.strata) ** 2 <= statistic.MOST_SCANNED
+
+    def _contrasts(self, values: Floats) -> Floats:
+        gaps = self._gaps(values)
+        i, j = np.triu_indices(len(gaps), 1)
+        return np.concatenate([gaps, gaps[i] + gaps[j], gaps[i] - gaps[j]])
+
+    def leads(self, values: Floats, z: Bools) -> Floats:
+        gaps = self._gaps(values) * (z.take(self._one, axis=-1) - 0.5)
+        n, n_above = len(self._one), np.count_nonzero(gaps > 0, axis=-1)
+        rank_sum = pairs_won(np.abs(gaps), gaps > 0) + n_above * (n_above + 1) / 2
+        return np.asarray(rank_sum - n * (n + 1) / 4)
+
+    def leads_beyond(self, y: Floats, effect: float) -> Callable[[Bools], Floats]:
+        return lambda z: self.leads(y - effect * z, z)
 
 
 class PairedLottery(StratifiedLottery):
     """Every stratum holds two units."""
 
-    statistic = "signed-rank"
-    what_counts = "pairs"
+    _statistic = SignedRank
 
     def __str__(self) -> str:
         return f"within {len(self.strata):,} pairs"
 
-    @cached_property
-    def _partners(self) -> tuple[Ints, Ints]:
-        first = self.strata.firsts
-        return first, self.strata.sums(np.arange(self.n_units)).astype(np.int64) - first
-
-    @cached_property
-    def _divisors(self) -> Ints:
-        return self.strata.sizes
-
-    def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
-        """Half the rank of the pair's gap: plus for the higher unit, and minus for the lower.
-
-        A gap of 0 takes up its rank, and scores nothing (Pratt).
-        """
-        (one, other), slack = self._partners, np.broadcast_to(tolerance, values.shape)
-        gaps, slack = values[one] - values[other], slack[one] + slack[other]
-        ranks = Groups(np.zeros_like(one)).centred_ranks(np.abs(gaps), slack) + (len(one) + 1) / 2
-        return self._facing(ranks * np.sign(gaps) * (np.abs(gaps) > slack))
-
-    def _facing(self, signed_ranks: Floats) -> Floats:
-        one, other = self._partners
-        scores = np.empty(self.n_units)
-        scores[one], scores[other] = signed_ranks / 2, -signed_ranks / 2
-        return scores
-
-    @property
-    def largest_step(self) -> float:
-        return 1.0
-
-    @property
-    def n_contrasts(self) -> int:
-        return len(self.strata) ** 2
-
-    def contrasts(self, values: Floats) -> Floats:
-        gaps = np.subtract(*(values[units] for units in self._partners))
-        i, j = np.triu_indices(len(gaps), 1)
-        return np.concatenate([gaps, gaps[i] + gaps[j], gaps[i] - gaps[j]])
-
-    def sweep(self, y: Floats, z: Bools) -> Sweep:
-        """The Walsh averages. The scores come in no order, which their law does not mind."""
-        halves = np.sort(self.strata.sums(np.where(z, y, -y))) / 2
-        rows = np.arange(count := len(halves))
-        sums = WeightedSums(halves, halves, rows, np.full(count, count), np.ones(count))
-        ranks = Groups(np.zeros_like(rows)).ranks_of_sorted
-        return sums, lambda _: self._facing(ranks(halves) + (count + 1) / 2)
-
-    def _exact_work(self) -> float:
-        return float(len(self.strata)) ** 3
+    def _can_count(self, method: str, ranks: Floats | None) -> bool:
+        return len(self.strata) ** 3 <= MOST_WORK[method]

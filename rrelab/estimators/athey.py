@@ -28,7 +28,7 @@ def fitted_arms(trial: Trial) -> tuple[Floats, Floats, LogDensity]:
     require_trial(trial)
     control = np.sort(trial.control)
     density = fit_log_density(control)
-    if ties.has_atoms(control) or ties.has_atoms(trial.treated):
+    if ties.Ties(control).has_atoms() or ties.Ties(trial.treated).has_atoms():
         warn(
             "Many outcomes are tied, so they have no density for an adaptive estimator to fit, and "
             "its estimate can be far from any real effect. Use win_probability."

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from rrelab._engine.absorbed import AbsorbedFit
+from rrelab._engine.absorbed import LinearFit
 from rrelab._engine.rank_quantile import RankScreen
 from rrelab._types import Floats
 from rrelab.trial import Trial
@@ -30,16 +30,14 @@ class Capabilities:
     """Whether its precision rests on a density, which a tied pilot cannot show."""
     batched: Callable[..., Floats] = lambda batch, **_: np.full(len(batch.z), np.nan)
     """From a ``Batch`` of shuffles to their estimates. NaN hands one back to the definition."""
-    screen: Callable[..., RankScreen | None] = lambda units, **_: None
-    """For a rank estimator, from the sorted ``Units`` to counts that spare most estimates."""
+    screen: Callable[..., RankScreen | None] = lambda statistic, units, **_: None
+    """For a rank estimator, from the statistic and the ``Units`` to counts that spare estimates."""
     monotone: bool = False
     """Whether raising a treated outcome, or lowering a control's, never lowers the estimate."""
     scores: Callable[[Floats], Floats] | None = None
     """For one too dear to invert: from the pooled outcomes to scores, whose sum is tested."""
-    regressors: Callable[..., Floats] | None = None
-    """For "sandwich": from a trial to a basis of all regressors but intercept and treatment."""
-    grouped_fit: Callable[..., AbsorbedFit] | None = None
-    """The same under strata or clusters: from a trial and its design to the whole regression."""
+    fit: Callable[..., LinearFit] | None = None
+    """For "sandwich": from a trial to its regression."""
     standard_error: Callable[..., float] | None = None
     """For "large-sample", and trials too large to permute: from a trial and its estimate."""
     most_permuted: int = 200_000
@@ -50,18 +48,10 @@ class Capabilities:
     @property
     def any_design(self) -> bool:
         """Whether ``compare`` has a row for it under strata or clusters."""
-        return self.interval == "rank" or self.grouped_fit is not None
-
-    def on(self, trial: Trial) -> "Capabilities":
-        """Every shortcut through the shuffles takes them for a complete lottery's."""
-        return (
-            Capabilities(monotone=self.monotone, needs_density=self.needs_density)
-            if trial._grouped
-            else self
-        )
+        return self.interval == "rank" or self.fit is not None
 
     def __call__(self, function: Function) -> Function:
-        needed = {"sandwich": "regressors", "large-sample": "standard_error"}.get(self.interval)
+        needed = {"sandwich": "fit", "large-sample": "standard_error"}.get(self.interval)
         if needed and getattr(self, needed) is None:
             raise TypeError(f"A {self.interval} interval needs {needed}=. Declare that too.")
         vars(function)["_declared"] = function, self

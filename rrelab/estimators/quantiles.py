@@ -7,12 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from rrelab._engine import fits, influence, shuffles
+from rrelab._engine import influence, shuffles
+from rrelab._engine.shuffled_fits import mean_differences
 from rrelab._input.options import require_count, require_number
 from rrelab._tolerances import DECIMAL_SLACK, snapped
 from rrelab._types import Floats
-from rrelab.estimators import grouped_means
 from rrelab.estimators.capabilities import Capabilities
+from rrelab.estimators.regression import means_fit
 from rrelab.trial import Trial, require_trial
 
 
@@ -241,19 +242,7 @@ def _winsorized_weights(size: int, proportion: float) -> Floats:
     return np.bincount(np.clip(np.arange(size), cut, size - 1 - cut), minlength=size) / size
 
 
-def _shuffled_means(batch: shuffles.Batch) -> Floats:
-    m, n = batch.sizes
-    centred = fits.least_squares_residuals(batch.units.y, np.empty((m + n, 0)))
-    return np.asarray(batch.z @ centred * (1 / m + 1 / n))
-
-
-@Capabilities(
-    "sandwich",
-    batched=_shuffled_means,
-    monotone=True,
-    regressors=lambda t: np.empty((t.n_units, 0)),
-    grouped_fit=lambda trial, design: grouped_means.blocked(design, trial.z),
-)
+@Capabilities("sandwich", batched=mean_differences, monotone=True, fit=means_fit)
 def difference_in_means(trial: Trial) -> float:
     r"""The mean of the treated minus the mean of the controls.
 
@@ -302,9 +291,7 @@ def difference_in_means(trial: Trial) -> float:
     68.0
     """
     require_trial(trial, any_design=True)
-    if design := trial._grouped:
-        return grouped_means.estimate(design, grouped_means.blocked(design, trial.z), trial.y)
-    return _weighted_difference(trial, partial(_without_ends, cut=0))
+    return float(means_fit(trial).weights @ trial.design.strata.centred(trial.y))
 
 
 @_quantile_average(_median_weights, needs_density=True)

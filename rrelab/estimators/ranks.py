@@ -5,18 +5,24 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from rrelab._engine import pairwise, rank_quantile, shuffles, staircase
+from rrelab._engine.groups import Everyone
+from rrelab._engine.rank_quantile import RankScreen, Statistic
+from rrelab._engine.residual_staircases import Residuals
+from rrelab._engine.shuffles import Units
+from rrelab._engine.staircase import Staircase
 from rrelab._input import columns, options
 from rrelab._types import Floats, Seed
 from rrelab.errors import UndefinedEstimateError
-from rrelab.estimators import grouped_ranks, regression, residuals
+from rrelab.estimators import residuals
 from rrelab.estimators.capabilities import Capabilities
-from rrelab.estimators.residuals import Adjustment
-from rrelab.trial import Trial, require_trial
+from rrelab.estimators.residuals import Adjustment, adjusted_responses
+from rrelab.trial import Trial, covariates_of, require_trial
 
 TieRule = Literal["average", "up", "index", "random"]
+TIE_RULES = ("average", "up", "index", "random")
 
 
 def ranks(
@@ -75,30 +81,35 @@ def ranks(
     >>> rr.ranks(changes).tolist(), rr.ranks(changes, tolerance=1e-9).tolist()
     ([2.0, 1.0], [1.5, 1.5])
     """
-    options.require_choice(("average", "up", "index", "random"), ties=ties)
+    options.require_choice(TIE_RULES, ties=ties)
     random = options.generator(rng)
     numbers = columns.read_values(values)
     if np.shape(tolerance) not in ((), (1,), numbers.shape) or not np.min(tolerance) >= 0:
         raise ValueError("tolerance must be one number of at least 0, or one for each value.")
-    order = np.argsort(numbers)
-    slack = np.broadcast_to(tolerance, numbers.shape)[order]
-    starts = np.append(True, np.diff(numbers[order]) > np.maximum(slack[1:], slack[:-1]))
-    blocks = np.empty(len(numbers), dtype=np.int64)
-    blocks[order] = np.cumsum(starts) - 1
-    if ties in ("index", "random"):
-        rows = np.arange(len(blocks)) if ties == "index" else random.permutation(len(blocks))
-        return np.asarray(np.argsort(np.lexsort((rows, blocks))) + 1.0)
-    sizes = np.bincount(blocks)
-    highest = np.cumsum(sizes, dtype=float)
-    return np.asarray((highest if ties == "up" else highest - (sizes - 1) / 2)[blocks])
+    average = Everyone(len(numbers)).centred_ranks(numbers, tolerance) + (len(numbers) + 1) / 2
+    if ties == "average":
+        return average
+    if ties == "up":
+        return np.sort(average).searchsorted(average, "right").astype(float)
+    rows = np.arange(len(numbers)) if ties == "index" else random.permutation(len(numbers))
+    return np.asarray(np.argsort(np.lexsort((rows, average))) + 1.0)
 
 
-@Capabilities(
-    "rank",
-    needs_density=True,
-    monotone=True,
-    screen=lambda units: rank_quantile.RankScreen(units.y),
-)
+def median_of_differences(treated: Floats, control: Floats) -> float:
+    """The definition. ``rosenbaum`` finds the same number without forming the mn differences."""
+    differences = treated[:, None] - control[None, :]
+    return float(np.median(differences))
+
+
+def _screen(
+    statistic: Statistic, units: Units, adjust: Adjustment | None = None
+) -> RankScreen | None:
+    if adjust is None:
+        return RankScreen(statistic, units.y)
+    return RankScreen(statistic, units.residuals, units.basis) if adjust == "ols" else None
+
+
+@Capabilities("rank", needs_density=True, monotone=True, screen=_screen)
 def rosenbaum(trial: Trial) -> float:
     r"""Rosenbaum's rank estimator: the median of all treated-minus-control differences.
 
@@ -158,16 +169,10 @@ def rosenbaum(trial: Trial) -> float:
     11.0
     """
     require_trial(trial, any_design=True)
-    if design := trial._grouped:
-        return design.sweep(trial.y, trial.z)[0].median()
-    return pairwise.PairwiseDifferences(trial.treated, trial.control).median()
+    return trial.design.statistic.differences(trial.y, trial.z).sums.median()
 
 
-def _residual_screen(units: shuffles.Units, adjust: Adjustment) -> rank_quantile.RankScreen | None:
-    return rank_quantile.ResidualScreen(units.residuals, units.basis) if adjust == "ols" else None
-
-
-@Capabilities("rank", needs_covariates=True, needs_density=True, screen=_residual_screen)
+@Capabilities("rank", needs_covariates=True, needs_density=True, screen=_screen)
 def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
     r"""Rosenbaum's estimator from the ranks of residuals on the covariates.
 
@@ -244,38 +249,44 @@ def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
     >>> [round(rr.rosenbaum_adjusted(rr.Trial(y, z, x), adjust=a), 1) for a in ("ols", "huber")]
     [15.6, 2.2]
     """
-    residuals.basis_for(trial, adjust)
-    if design := trial._grouped:
-        steps = grouped_ranks.steps_of(trial, design, adjust)
-        return midpoint(*grouped_ranks.zero_crossings(trial, design, steps))
-    return midpoint(*mean_crossings(trial, staircase_of(trial, adjust)))
+    residuals.require_adjustment(trial, adjust)
+    return where_centred(residual_staircase(trial, adjust))
 
 
-def staircase_of(trial: Trial, adjust: Adjustment) -> staircase.Staircase:
-    """The pairs that the treated residuals win, as a function of the hypothesized effect."""
-    basis = residuals.basis_for(trial, adjust)
-    if adjust == "ols":
-        pilot, w, e = regression.coefficient(trial, basis)
-        error = residuals.rounding_error(trial, pilot, adjust)
-        return staircase.LinearStaircase(trial.z, w, pilot, e - pilot * w, error)
-    pilot, w = rosenbaum(trial), residuals.treatment_residuals(trial, basis)
-    error = residuals.rounding_error(trial, pilot, adjust)
-    refit = partial(residuals.adjusted_responses, trial, adjust=adjust)
-    return staircase.RefittedStaircase(trial.z, w, pilot, refit, error)
-
-
-def mean_crossings(trial: Trial, steps: staircase.Staircase) -> tuple[float, float]:
-    """The last effect at which U is above its null mean, and the first at which it is below."""
-    # U moves in halves, so a quarter turns a strict inequality into a level it never equals.
-    level = trial._complete.mean_wins - 0.25
-    return steps.crossing(level, -1), steps.crossing(level, 1)
-
-
-def midpoint(last: float, first: float) -> float:
-    if math.isinf(last) or math.isinf(first):
+def where_centred(steps: Staircase) -> float:
+    """The estimate: midway between the rank statistic's two crossings of its null mean."""
+    last_above, first_below = steps.zero_crossings()
+    if math.isinf(last_above) or math.isinf(first_below):
         raise UndefinedEstimateError(
             "The adjusted rank sum does not settle on opposite sides of its mean as the effect "
             "grows and falls, so the estimate is undefined. The covariates nearly determine the "
             "treatment: use fewer, or the unadjusted estimator."
         )
-    return (last + first) / 2
+    return (last_above + first_below) / 2
+
+
+def residual_staircase(trial: Trial, adjust: Adjustment | None) -> Staircase:
+    """The rank statistic of the adjusted responses, as a function of the effect tested."""
+    w = trial.z.astype(float)
+    if adjust is not None:
+        w = residuals.treatment_residuals(trial, covariates_of(trial).basis)
+    if adjust == "ols":
+        e = adjusted_responses(trial, adjust=adjust)
+        e -= (pilot := float(w @ e / (w @ w))) * w
+    else:
+        e = adjusted_responses(trial, pilot := rosenbaum(trial), adjust=adjust)
+
+    def refit(tau: float) -> Floats:
+        return adjusted_responses(trial, pilot + tau, adjust=adjust)
+
+    error, linear = residuals.rounding_error(trial, pilot, adjust), adjust in (None, "ols")
+    rows = partial(_sorted_rows, trial)
+    found = Residuals(trial.z, pilot, e, w, None if linear else refit, error, rows)
+    return trial.design.statistic.staircase(found)
+
+
+def _sorted_rows(trial: Trial) -> Floats:
+    if not trial._ties.share:
+        return np.arange(trial.n_units, dtype=float)
+    rows = pd.DataFrame(trial.x).assign(y=trial.y, z=trial.z)
+    return np.sort(pd.util.hash_pandas_object(rows, index=False)).astype(float)

@@ -5,46 +5,46 @@ from typing import Literal
 import numpy as np
 
 from rrelab._engine import fits, shuffled_fits, shuffles
-from rrelab._engine.absorbed import AbsorbedFit
+from rrelab._engine.absorbed import LinearFit
+from rrelab._engine.groups import Groups
 from rrelab._input.options import require_choice
 from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab._types import Floats
-from rrelab.design import StratifiedLottery
-from rrelab.errors import UndefinedEstimateError, warn
-from rrelab.estimators import grouped_means
+from rrelab.errors import Doubt, UndefinedEstimateError, warn
 from rrelab.estimators.capabilities import Capabilities
-from rrelab.estimators.residuals import centred, covariates_of, treatment_residuals
-from rrelab.trial import Trial, require_trial
+from rrelab.estimators.residuals import treatment_residuals
+from rrelab.trial import Trial, covariates_of
+
+_SHARED_SLOPES = Doubt(
+    "Some covariates do not vary within one arm (a rare category, or too few units), so Lin's "
+    "regression gives both arms the same slope in those directions.",
+    "Merge rare categories, or use interact='numeric' or fewer covariates.",
+)
 
 
-def coefficient(trial: Trial, regressors: Floats) -> tuple[float, Floats, Floats]:
-    """The coefficient of treatment, and the residuals w of z and e of y that it comes from.
-
-    It is the slope of e on w (Frisch, Waugh and Lovell).
-    """
-    w = treatment_residuals(trial, regressors)
-    e = fits.least_squares_residuals(centred(trial, trial.y), regressors)
-    return float(w @ e / (w @ w)), w, e
+def means_fit(trial: Trial) -> LinearFit:
+    """A mean for each arm of each stratum, and the strata's differences weighted by their sizes."""
+    strata = trial.design.strata
+    cells = Groups(2 * strata.codes + trial.z)
+    weights = np.outer(strata.sizes / trial.n_units, [-1, 1]).ravel() / cells.sizes
+    return LinearFit(cells, np.empty((trial.n_units, 0)), cells.to_members(weights), False)
 
 
-def _basis(trial: Trial) -> Floats:
-    """Under a design the regression stands without covariates: it has the strata to adjust for."""
-    require_trial(trial, any_design=True)
-    bare = trial._grouped and trial.x is None
-    return np.empty((trial.n_units, 0)) if bare else covariates_of(trial).basis
+def _ols_fit(trial: Trial) -> LinearFit:
+    """The slope of y on w, the assignment's residuals (Frisch, Waugh and Lovell)."""
+    basis = covariates_of(trial, or_strata=True).basis
+    w = treatment_residuals(trial, basis)
+    with_treatment = np.column_stack([basis, w / (w @ w) ** 0.5])
+    return LinearFit(trial.design.strata, with_treatment, w / (w @ w))
 
 
-def _grouped_ols(trial: Trial, design: StratifiedLottery) -> AbsorbedFit:
-    basis = _basis(trial)
-    return grouped_means.with_indicators(design, basis, treatment_residuals(trial, basis))
+def _estimate(fit: LinearFit, trial: Trial) -> float:
+    warn(*fit.doubts)
+    return float(fit.weights @ trial.design.strata.centred(trial.y))
 
 
 @Capabilities(
-    "sandwich",
-    needs_covariates=True,
-    regressors=_basis,
-    grouped_fit=_grouped_ols,
-    batched=shuffled_fits.ols_coefficients,
+    "sandwich", needs_covariates=True, fit=_ols_fit, batched=shuffled_fits.ols_coefficients
 )
 def ols_adjusted(trial: Trial) -> float:
     r"""The coefficient of treatment in the regression on treatment and covariates.
@@ -97,48 +97,48 @@ def ols_adjusted(trial: Trial) -> float:
     >>> round(rr.difference_in_means(trial), 6), round(rr.ols_adjusted(trial), 6)
     (-4.0, 2.0)
     """
-    return coefficient(trial, _basis(trial))[0]
+    return _estimate(_ols_fit(trial), trial)
 
 
-def _lin_columns(trial: Trial, interact: str) -> Floats:
-    """The covariates, and those that get a slope in each arm times the treatment."""
+def _lin_fit(trial: Trial, interact: str) -> LinearFit:
+    """The difference in means, less what each arm's own slopes predict of it."""
     require_choice(("all", "numeric"), interact=interact)
-    basis = varying = _basis(trial)
-    treatment_residuals(trial, varying)  # names the covariates if they alone determine it
-    if interact == "numeric" and basis.size:
-        covariates = covariates_of(trial)
-        varying = fits.centred_basis(centred(trial, covariates.matrix[:, covariates.numeric]))
-    within = centred(trial, varying, trial.z)
-    arms = [within[arm] - within[arm].mean(axis=0) for arm in (trial.z, ~trial.z)]
-    # Both arms are judged on all the covariates: each may lack a category that the other has.
-    fixed = np.hstack([_null_directions(arm) for arm in arms])
-    if fixed.size:
-        varying = varying @ _null_directions(fixed.T)
-        warn(
-            "Some covariates do not vary within one arm (a rare category, or too few units), "
-            "so Lin's regression gives both arms the same slope in those directions. "
-            "Merge rare categories, or use interact='numeric' or fewer covariates."
-        )
-    return np.hstack([basis, varying * (trial.z - 0.5)[:, None]])
-
-
-def _lin_regressors(trial: Trial, interact: str) -> Floats:
-    return fits.centred_basis(_lin_columns(trial, interact))
-
-
-def _grouped_lin(trial: Trial, design: StratifiedLottery, interact: str) -> AbsorbedFit:
-    if design.smaller_arms.min() < 2:
+    covariates, means = covariates_of(trial, or_strata=True), means_fit(trial)
+    n_clusters = np.bincount(trial.design.clusters.at_firsts(means.cells.codes))
+    if covariates.strata and n_clusters.min() < 2:
         raise UndefinedEstimateError(
             "Lin's regression fits each arm of each stratum, so it needs two units or clusters in "
             "every one. Use ols_adjusted."
         )
-    return grouped_means.interacted(design, trial.z, _lin_columns(trial, interact))
+    varying = covariates.basis
+    treatment_residuals(trial, varying)  # names the covariates if they alone determine it
+    if interact == "numeric":
+        varying = fits.centred_basis(
+            covariates.within_strata(covariates.matrix[:, covariates.numeric])
+        )
+    within = means.cells.centred(varying.T).T
+    # Both arms are judged on all the covariates: each may lack a category that the other has.
+    fixed = np.hstack([_directions(within[arm])[1] for arm in (trial.z, ~trial.z)])
+    varying = varying @ _directions(fixed.T)[1]
+    columns = np.hstack([covariates.basis, varying * (trial.z - 0.5)[:, None]])
+    within, imbalance = means.cells.centred(columns.T).T, means.weights @ columns
+    axes, unseen = _directions(within)
+    if ((imbalance @ unseen) ** 2).sum() > NEARLY_SINGULAR * (means.weights @ means.weights):
+        raise UndefinedEstimateError(
+            "The regression has more terms than these data can separate from the treatment. A "
+            "covariate differs between the arms of a stratum, but within no arm, so Lin's "
+            "regression cannot find its slope. Use fewer covariates, or ols_adjusted."
+        )
+    basis = within @ axes
+    weights = means.weights - basis @ (imbalance @ axes)
+    return LinearFit(means.cells, basis, weights, doubts=(_SHARED_SLOPES,) * bool(fixed.size))
 
 
-def _null_directions(rows: Floats) -> Floats:
-    """Orthonormal columns that span the directions in which these rows have no length."""
+def _directions(rows: Floats) -> tuple[Floats, Floats]:
+    """Columns that make the rows orthonormal; and orthonormal ones in which they have no length."""
     squares, directions = np.linalg.eigh(rows.T @ rows)
-    return np.asarray(directions[:, squares <= NEARLY_SINGULAR])
+    seen = squares > NEARLY_SINGULAR
+    return directions[:, seen] / np.sqrt(squares[seen]), directions[:, ~seen]
 
 
 def _shuffled_lin(batch: shuffles.Batch, interact: str) -> Floats:
@@ -147,13 +147,7 @@ def _shuffled_lin(batch: shuffles.Batch, interact: str) -> Floats:
     return shuffled_fits.lin_coefficients(batch)
 
 
-@Capabilities(
-    "sandwich",
-    needs_covariates=True,
-    regressors=_lin_regressors,
-    grouped_fit=_grouped_lin,
-    batched=_shuffled_lin,
-)
+@Capabilities("sandwich", needs_covariates=True, fit=_lin_fit, batched=_shuffled_lin)
 def lin(trial: Trial, *, interact: Literal["all", "numeric"] = "all") -> float:
     r"""Lin's estimator: as OLS, with treatment times the centred covariates added.
 
@@ -218,7 +212,4 @@ def lin(trial: Trial, *, interact: Literal["all", "numeric"] = "all") -> float:
     >>> round(rr.lin(trial), 2), round(rr.ols_adjusted(trial), 2)
     (6.0, 2.76)
     """
-    require_trial(trial, any_design=True)
-    if design := trial._grouped:
-        return grouped_means.estimate(design, _grouped_lin(trial, design, interact), trial.y)
-    return coefficient(trial, _lin_regressors(trial, interact))[0]
+    return _estimate(_lin_fit(trial, interact), trial)

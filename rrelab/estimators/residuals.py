@@ -7,52 +7,30 @@ import numpy as np
 from scipy.linalg import norm
 
 from rrelab._engine import fits
-from rrelab._input.covariates import Covariates
 from rrelab._input.options import listing, require_choice, require_number
 from rrelab._tolerances import CONVERGED, FIT_ROUNDING, NEARLY_SINGULAR, ROUNDING
-from rrelab._types import Bools, Floats
+from rrelab._types import Floats
 from rrelab.errors import UndefinedEstimateError
-from rrelab.trial import Trial, require_trial
+from rrelab.trial import Trial, covariates_of, require_trial
 
 Adjustment = Literal["ols", "huber"] | Callable[[Floats, Floats], Floats]
 
 
-def covariates_of(trial: Trial) -> Covariates:
-    require_trial(trial, any_design=True)
-    if trial._covariates is None:
-        raise ValueError(
-            "This trial has no covariates to adjust for. Give them as Trial(y, z, x) or "
-            "Trial.from_frame(..., covariates=[...]), or use the unadjusted estimator."
-        )
-    return trial._covariates
-
-
-def centred(trial: Trial, values: Floats, z: Bools | None = None) -> Floats:
-    """Without the means of the strata, if any; or given ``z``, of each arm in each."""
-    return trial._grouped.centred(values, z) if trial._grouped else values
-
-
-def basis_for(trial: Trial, adjust: Adjustment) -> Floats:
-    """The covariates' orthonormal basis, once the adjustment is known to be possible."""
+def require_adjustment(trial: Trial, adjust: Adjustment) -> None:
     if not callable(adjust):
         require_choice(("ols", "huber"), adjust=adjust)
-    return covariates_of(trial).basis
+    covariates_of(trial)
 
 
-def treatment_residuals(trial: Trial, regressors: Floats) -> Floats:
-    """The part of the assignment that these orthonormal regressors do not explain."""
-    residuals = fits.least_squares_residuals(centred(trial, trial.z.astype(float)), regressors)
+def treatment_residuals(trial: Trial, basis: Floats) -> Floats:
+    """The part of the assignment that the strata and the covariates' ``basis`` do not explain."""
+    z = trial.design.strata.centred(trial.z.astype(float))
+    residuals = fits.least_squares_residuals(z, basis)
     if residuals.var() > NEARLY_SINGULAR * trial.z.var():
         return residuals
-    covariates = covariates_of(trial)
-    if regressors is covariates.basis:
-        raise UndefinedEstimateError(
-            f"Together the covariates ({listing(dict.fromkeys(covariates.sources))}) determine "
-            "the treatment, so no adjusted effect can be estimated. Use fewer covariates."
-        )
     raise UndefinedEstimateError(
-        "The regression has more terms than these data can separate from the treatment. "
-        "Use fewer covariates."
+        f"Together the covariates ({listing(dict.fromkeys(covariates_of(trial).sources))}) "
+        "determine the treatment, so no adjusted effect can be estimated. Use fewer covariates."
     )
 
 
@@ -124,14 +102,13 @@ def adjusted_responses(
     values = trial.y - float(tau0) * trial.z
     if adjust is None:
         return values
-    grouped = trial._grouped
-    if grouped:
-        values = grouped.centred(values) if adjust == "ols" else grouped.strata.less_medians(values)
+    require_adjustment(trial, adjust)
+    covariates = covariates_of(trial)
+    values = covariates.within_strata(values, by_median=adjust != "ols")
     if not callable(adjust):
         fit = fits.least_squares_residuals if adjust == "ols" else fits.huber_residuals
-        return fit(values, basis_for(trial, adjust))
-    x = covariates_of(trial).matrix
-    residuals = np.asarray(adjust(values, centred(trial, x).copy()))
+        return fit(values, covariates.basis)
+    residuals = np.asarray(adjust(values, covariates.within_strata(covariates.matrix).copy()))
     sound = residuals.shape == values.shape and residuals.dtype.kind in "fiu"
     if not (sound and np.isfinite(residuals).all()):
         raise ValueError(

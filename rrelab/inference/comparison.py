@@ -1,7 +1,6 @@
 """Several estimators and their intervals in one table."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, Literal
@@ -11,14 +10,14 @@ import pandas as pd
 from rrelab._input.options import listing, require_choice
 from rrelab._progress import tracked
 from rrelab._types import Seed
-from rrelab.errors import UndefinedEstimateError, collected_warnings, warn
+from rrelab.errors import Doubt, UndefinedEstimateError, collected_warnings, warn
 from rrelab.estimators import ESTIMATORS, Estimator, capabilities_of, evaluate, name_of, resolve
-from rrelab.inference.advice import remedy, warn_if_pinned
-from rrelab.inference.interval import Interval, wald_form, whole_line
+from rrelab.inference.advice import Adviser
+from rrelab.inference.interval import Interval, doubted, wald_form, whole_line
 from rrelab.inference.permutation import Permutations, Resampling
-from rrelab.inference.rank_intervals import rank_interval
-from rrelab.inference.sandwich import sandwich_interval
-from rrelab.trial import Trial, require_trial
+from rrelab.inference.rank_intervals import by_ranks
+from rrelab.inference.sandwich import by_sandwich
+from rrelab.trial import Trial, accepts, require_trial
 
 Estimators = Iterable[Estimator | str] | Mapping[str, Estimator | str] | Estimator | str
 
@@ -117,36 +116,32 @@ def compare(
     """
     require_trial(trial, any_design=True)
     require_choice(CENTRING, interval=interval)
-    usable = usable_estimators([trial])
-    chosen = label_estimators(usable if estimators is None else estimators)
+    chosen = label_estimators(usable_estimators([trial]) if estimators is None else estimators)
     resampling = Resampling(n_resamples, confidence_level, CENTRING[interval], rng)
     rows = comparison_rows(trial, list(chosen.values()), resampling)
-    if estimators is None and trial._grouped:
-        missing = [name for name, one in ESTIMATORS.items() if not capabilities_of(one).any_design]
+    missing = [name for name, one in ESTIMATORS.items() if not _takes(one, trial)]
+    if estimators is None and missing:
         warn(
             f"There is no row for {listing(missing)}. They pool each arm as if one lottery had "
-            f"drawn individuals, and this trial was randomized {trial._grouped}. To silence this, "
+            f"drawn individuals, and this trial was randomized {trial.design}. To silence this, "
             "name the rows with estimators=[...]."
         )
     return pd.DataFrame(
-        [
-            (one.estimate, one.low, one.high, one.length, one.method, note_on(one, warnings))
-            for one, warnings in rows
-        ],
+        [(one.estimate, one.low, one.high, one.length, one.method, note_on(one)) for one in rows],
         index=pd.Index(list(chosen), name="estimator"),
         columns=["estimate", "low", "high", "length", "method", "note"],
     )
 
 
+def _takes(estimator: Estimator, trial: Trial) -> bool:
+    return accepts(trial, any_design=capabilities_of(estimator).any_design)
+
+
 def usable_estimators(trials: list[Trial]) -> list[Estimator]:
     """The paper's ten, less those for which some trial has no covariates or the wrong design."""
-    adjustable, grouped = all(t.x is not None for t in trials), any(t._grouped for t in trials)
-    declared = {one: capabilities_of(one) for one in ESTIMATORS.values()}
-    return [
-        one
-        for one, can in declared.items()
-        if (adjustable or not can.needs_covariates) and (can.any_design or not grouped)
-    ]
+    adjustable = all(trial.x is not None for trial in trials)
+    taken = (one for one in ESTIMATORS.values() if all(_takes(one, trial) for trial in trials))
+    return [one for one in taken if adjustable or not capabilities_of(one).needs_covariates]
 
 
 def label_estimators(estimators: Estimators) -> dict[str, Estimator]:
@@ -165,55 +160,63 @@ def label_estimators(estimators: Estimators) -> dict[str, Estimator]:
 
 def comparison_rows(
     trial: Trial, estimators: list[Estimator], resampling: Resampling
-) -> list[tuple[Interval, str]]:
-    """Each estimator's interval and warnings: the paper's if the shuffles are uncentred."""
-    company = [one for one in estimators if not _too_dear(trial, one)]
-    run = Permutations(trial, resampling, [] if resampling.center is None else company)
-    return [noted(partial(_interval, run, one)) for one in tracked(estimators, "Comparing")]
+) -> list[Interval]:
+    """Each estimator's interval: the paper's if the shuffles are uncentred."""
+    permuted = [one for one in estimators if not _too_large_to_permute(trial, one)]
+    adviser = Adviser(trial, resampling.level)
+    run = Permutations(adviser, resampling, [] if resampling.center is None else permuted)
+    return [row_of(partial(_interval, run, one)) for one in tracked(estimators, "Comparing")]
 
 
-def noted(compute: Callable[[], Interval]) -> tuple[Interval, str]:
-    """An interval with the package's warnings as text; NaN and the reason if it is undefined."""
-    with collected_warnings() as notes:
+def row_of(compute: Callable[[], Interval]) -> Interval:
+    """An interval with all of its doubts; NaN and the reason if it is undefined.
+
+    An estimator returns a bare number, so what it warns of is collected here.
+    """
+    with collected_warnings() as said:
         try:
-            result = compute()
+            found = compute()
         except UndefinedEstimateError as error:
-            result = Interval(math.nan, math.nan, math.nan, math.nan, "none")
-            notes.append(str(error))
-    # Two warnings may end in the same advice, which is then given once, after both.
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", " ".join(notes))
-    return result, " ".join(reversed(dict.fromkeys(reversed(sentences))))
+            found = Interval(math.nan, math.nan, math.nan, math.nan, "none")
+            said.append(str(error))
+    known = set(map(str, found._doubts))
+    return doubted(found, *(Doubt(text) for text in said if text not in known))
 
 
-def note_on(interval: Interval, warnings: str) -> str:
-    """All that there is to say of a row. A warning that ties pin it has said the rest already."""
-    ends = f"{interval.note.capitalize()}." if interval.note and not interval._empty else ""
-    return f"{warnings} {ends}".strip()
+def note_on(row: Interval) -> str:
+    """Each finding, and each remedy once. If no effect fits, a finding has spoken of the ends."""
+    findings, remedies = zip(*row._doubts, strict=True) if row._doubts else ((), ())
+    ends = f"{row.note.capitalize()}." if row.note and not row._empty else ""
+    return " ".join(filter(None, dict.fromkeys([*findings, *remedies, ends])))
 
 
-def _too_dear(trial: Trial, estimator: Estimator) -> bool:
+def _too_large_to_permute(trial: Trial, estimator: Estimator) -> bool:
     can = capabilities_of(estimator)
     has_another = can.interval != "permutation" or can.standard_error is not None
     return has_another and trial.n_units > can.most_permuted
 
 
 def _interval(run: Permutations, estimator: Estimator) -> Interval:
-    trial, level, can = run.trial, run.resampling.level, capabilities_of(estimator)
-    as_in_paper = run.resampling.center is not None
-    if can.interval == "permutation" or as_in_paper:
-        if not _too_dear(trial, estimator):
-            return run.interval(estimator)
-        used = "test inversion" if can.interval == "rank" else "the large-sample standard error"
-        warn(f"Too dear to permute above {can.most_permuted:,} units, so {used} was used.")
+    can, as_in_paper = capabilities_of(estimator), run.resampling.center is not None
+    if can.interval != "permutation" and not as_in_paper:
+        return _without_shuffles(run.adviser, estimator, student=True)
+    if not _too_large_to_permute(run.adviser.trial, estimator):
+        return run.interval(estimator)
+    used = "test inversion" if can.interval == "rank" else "the large-sample standard error"
+    doubt = Doubt(f"Too dear to permute above {can.most_permuted:,} units, so {used} was used.")
+    return doubted(_without_shuffles(run.adviser, estimator, student=False), doubt)
+
+
+def _without_shuffles(adviser: Adviser, estimator: Estimator, *, student: bool) -> Interval:
+    trial, level, can = adviser.trial, adviser.level, capabilities_of(estimator)
     if can.interval == "rank":
-        return rank_interval(trial, confidence_level=level, **can.options)
-    if can.interval == "sandwich" or can.standard_error is None:
-        quantile: Any = "normal" if as_in_paper else "t"
-        return sandwich_interval(trial, estimator, quantile=quantile, confidence_level=level)
+        return by_ranks(adviser, **can.options)
+    if can.fit:
+        return by_sandwich(adviser, can.fit(trial, **can.options), student=student)
+    assert can.standard_error  # a declaration without one is refused
     estimate = evaluate(estimator, trial)
     if 0 < (error := can.standard_error(trial, estimate, **can.options)) < math.inf:
-        interval = wald_form(estimate, level, "large-sample", error)
-        warn_if_pinned(trial, interval, by_ranks=can.needs_density)
-        return interval
-    warn(f"The outcomes are too tied for a large-sample standard error. {remedy(trial, level)}")
-    return whole_line(estimate, level, "large-sample")
+        found = wald_form(estimate, level, "large-sample", error)
+        return adviser.on_ties(found, by_ranks=can.needs_density)
+    doubt = adviser.doubt("The outcomes are too tied for a large-sample standard error.")
+    return whole_line(estimate, level, "large-sample", doubt)

@@ -1,12 +1,12 @@
 """The result of every interval function, and the rule that none is finite unless it is earned."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from rrelab._engine.laws import normal_quantile, student_quantile
+from rrelab._engine.laws import student_quantile
 from rrelab._html import facts_html
 from rrelab._tolerances import NEGLIGIBLE, snapped
-from rrelab.errors import warn
+from rrelab.errors import Doubt, warn
 from rrelab.trial import Trial
 
 
@@ -40,6 +40,8 @@ class Interval:
         For the package's use: the ends that the test rejects, which ``note`` reports.
     _empty
         For the package's use: whether the test rejects every effect.
+    _doubts
+        For the package's use: what was warned of.
 
     See Also
     --------
@@ -73,6 +75,7 @@ class Interval:
     _rounding: float = field(default=0.0, compare=False)
     _rejected: tuple[float, ...] = field(default=(), compare=False)
     _empty: bool = field(default=False, compare=False)  # its test rejects every effect there is
+    _doubts: tuple[Doubt, ...] = field(default=(), compare=False)
 
     @property
     def length(self) -> float:
@@ -126,34 +129,35 @@ def _digits_for(size: float) -> int:
     return max(4, min(len(f"{size:.0f}"), 9))
 
 
-def level_in_reach(trial: Trial, confidence_level: float) -> bool:
-    """False, with a warning, if even the most extreme assignments are too likely to reject."""
-    most = 1 - 2 / trial.design.n_assignments
-    if confidence_level <= most + NEGLIGIBLE:
-        return True
-    shown = math.floor(snapped(most * 10_000)) / 100
-    arms, lots = f"{trial.n_treated:,} treated and {trial.n_control:,} controls", "units"
-    if design := trial._grouped:
-        arms = (
-            f"all {trial.n_units:,} rows randomized {design}, in {design.n_assignments:,.0f} ways,"
-        )
-        lots = design.what_counts
-    warn(
-        f"With {arms} no finite interval reaches {100 * confidence_level:g}%; {shown:g}% is the "
-        f"most there is. Lower confidence_level, or collect more {lots}."
+def doubted(interval: Interval, *doubts: Doubt) -> Interval:
+    return replace(interval, _doubts=tuple(dict.fromkeys(interval._doubts + doubts)))
+
+
+def issued(interval: Interval) -> Interval:
+    """The last step of a public function: its doubts become warnings."""
+    warn(*interval._doubts)
+    return interval
+
+
+def out_of_reach(trial: Trial, level: float) -> list[Doubt]:
+    """A doubt if even the most extreme assignments are too likely to reject; otherwise none."""
+    design = trial.design
+    if level <= (most := 1 - 2 / design.n_assignments) + NEGLIGIBLE:
+        return []
+    finding = (
+        f"With {design.wording.size} no finite interval reaches {100 * level:g}%; "
+        f"{math.floor(snapped(most * 10_000)) / 100:g}% is the most there is."
     )
-    return False
+    return [Doubt(finding, f"Lower confidence_level, or collect more {design.statistic.units}.")]
 
 
-def whole_line(estimate: float, level: float, method: str, error: float | None = None) -> Interval:
-    return Interval(estimate, -math.inf, math.inf, level, method, error)
+def whole_line(estimate: float, level: float, method: str, *doubts: Doubt) -> Interval:
+    return Interval(estimate, -math.inf, math.inf, level, method, _doubts=doubts)
 
 
 def wald_form(
-    estimate: float, level: float, method: str, error: float, freedom: float = math.inf
+    estimate: float, level: float, method: str, error: float, df: float = math.inf
 ) -> Interval:
     """The estimate plus or minus its standard error times a normal quantile, or Student's."""
-    alpha = 1 - level
-    quantile = normal_quantile(alpha) if freedom == math.inf else student_quantile(alpha, freedom)
-    margin = quantile * error
+    margin = student_quantile(1 - level, df) * error
     return Interval(estimate, estimate - margin, estimate + margin, level, method, error)

@@ -59,4 +59,5 @@ def rank_sum_law(ranks: ArrayLike, n_treated: int) -> tuple[Floats, Floats]:
     ([4.0, 6.0, 7.0, 9.0], [0.3, 0.3, 0.3, 0.1])
     """
     scores = read_ranks(ranks)
-    return CompleteLottery(len(scores), n_treated).law(scores)
+    law = CompleteLottery(len(scores), n_treated).law(scores, "exact")
+    return law.values, law.chances

@@ -7,25 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
+from rrelab._engine.groups import Groups
 from rrelab._engine.laws import normal_quantile
 from rrelab._engine.rank_quantile import size_quantile
-from rrelab._engine.shuffles import Batch, Shuffles, Units
+from rrelab._engine.shuffles import Batch, Shuffles
 from rrelab._input.options import generator, require_count, require_flag, require_proportion
 from rrelab._tolerances import snapped
-from rrelab._types import Floats, Seed
-from rrelab.errors import warn
-from rrelab.estimators import (
-    Estimator,
-    capabilities_of,
-    estimates_under,
-    evaluate,
-    name_of,
-    resolve,
-)
-from rrelab.estimators.residuals import covariates_of
-from rrelab.inference import inverted
-from rrelab.inference.advice import remedy, warn_if_pinned
-from rrelab.inference.interval import Interval, level_in_reach, whole_line
+from rrelab._types import Bools, Floats, Seed
+from rrelab.errors import Doubt
+from rrelab.estimators import Estimator, capabilities_of, evaluate, name_of, resolve
+from rrelab.inference import shuffled
+from rrelab.inference.advice import Adviser
+from rrelab.inference.interval import Interval, issued, out_of_reach, whole_line
 from rrelab.trial import Trial, require_trial
 
 MOST_RESAMPLES = 10_000_000
@@ -106,9 +99,8 @@ def permutation_interval(
     statistic is the treated's sum of scores, from one fit to both arms, and the interval is
     stretched if need be to hold the estimate.
 
-    The shuffles repeat the trial's own lottery: within strata, and by whole clusters. Under such a
-    design each estimate is computed in full, which is slower. A function of your own finds the
-    groups in ``trial.strata`` and ``trial.clusters``.
+    The shuffles repeat the trial's own lottery: within strata, and by whole clusters. A function of
+    your own finds the groups in ``trial.strata`` and ``trial.clusters``.
 
     :doc:`/book/simulations` teaches the paper's shortcut and what it costs, and
     :doc:`/book/reference/calibration` simulates the default.
@@ -137,7 +129,8 @@ def permutation_interval(
     if center is not None:
         require_flag(center=center)
     resampling = Resampling(n_resamples, confidence_level, center, rng)
-    return Permutations(trial, resampling).interval(resolve(estimator))
+    run = Permutations(Adviser(trial, resampling.level), resampling)
+    return issued(run.interval(resolve(estimator)))
 
 
 class Resampling:
@@ -164,103 +157,95 @@ class Resampling:
 class Permutations:
     """Permutation intervals on one trial, all from the same shuffles."""
 
-    trial: Trial
+    adviser: Adviser
     resampling: Resampling
-    company: Sequence[Estimator] = ()
+    others: Sequence[Estimator] = ()
     """Estimators that will follow. Uncentred, they share each batch's arms and density fits."""
-    _accepted: dict[int, tuple[float, float, float]] = field(default_factory=dict)
+    _accepted: dict[int, tuple[float, float, float, int]] = field(default_factory=dict)
     _batched: dict[int, Floats] = field(default_factory=dict)
 
     def interval(self, estimator: Estimator) -> Interval:
-        trial, level, center = self.trial, self.resampling.level, self.resampling.center
-        can, estimate = capabilities_of(estimator).on(trial), evaluate(estimator, trial)
-        known = can.monotone or can.scores or can.needs_covariates
-        if (
-            center is None
-            and not known
-            and not inverted.follows_a_shift(trial, estimator, estimate)
+        trial, level, center = self.adviser.trial, self.resampling.level, self.resampling.center
+        can, estimate, doubts = capabilities_of(estimator), evaluate(estimator, trial), []
+        invertible = can.monotone or can.scores or can.needs_covariates
+        if center is None and not (
+            invertible or shuffled.follows_a_shift(trial, estimator, estimate)
         ):
-            center = True
-            warn(
+            finding = (
                 f"{name_of(estimator)} does not rise by c when c is added to the treated, so its "
-                "test cannot be inverted. The centred shortcut was used, which may miss too often. "
-                "For a ratio, analyse the logarithms of the outcomes."
+                "test cannot be inverted. The centred shortcut was used, which may miss too often."
             )
+            center = True
+            doubts.append(Doubt(finding, "For a ratio, analyse the logarithms of the outcomes."))
         kind = "centred permutation" if center else "uncentred permutation"
         if center is None:
             kind = "inverted score test" if can.scores else "inverted permutation test"
-        kind += f" {trial._grouped}" if trial._grouped else ""
-        method = f"{kind}, {self.resampling.count:,} resamples"
-        if not level_in_reach(trial, level):
-            return whole_line(estimate, level, method)
+        method = f"{kind}{trial.design.wording.suffix}, {self.resampling.count:,} resamples"
+        if too_small := out_of_reach(trial, level):
+            return whole_line(estimate, level, method, *doubts, *too_small)
         if center is None:
-            low, high, rounding = self._inverted(estimator, estimate)
+            low, high, rounding, n_undefined = self._inverted(estimator, estimate)
         else:
-            null = inverted.without_effect(trial, estimate) if center else trial
+            null = shuffled.without_effect(trial, estimate) if center else trial
             margin, n_undefined = self._half_width(null, estimator)
-            inverted.warn_of_undefined(n_undefined, self.resampling.count)
             low, high, rounding = estimate - margin, estimate + margin, 0.0
+        if n_undefined:
+            finding = (
+                f"The estimator was undefined in {n_undefined:,} of {self.resampling.count:,} "
+                "shuffles, which count as infinitely large and widen the interval."
+            )
+            doubts.append(Doubt(finding))
+        if center is None and math.isinf(high - low):
+            finding = (
+                "The units are too few or too tied for this estimator's test to reject every large "
+                "effect, so the interval is unbounded."
+            )
+            doubts.append(self.adviser.doubt(finding))
         normal = normal_quantile(1 - level)
         error = (high - low) / 2 / normal if normal and high - low < math.inf else None
-        interval = Interval(estimate, low, high, level, method, error, rounding)
-        warn_if_pinned(trial, interval, by_ranks=can.needs_density)
-        return interval
+        found = Interval(estimate, low, high, level, method, error, rounding, _doubts=(*doubts,))
+        return self.adviser.on_ties(found, by_ranks=can.needs_density)
 
-    def _inverted(self, estimator: Estimator, estimate: float) -> tuple[float, float, float]:
+    def _inverted(self, estimator: Estimator, estimate: float) -> tuple[float, float, float, int]:
         needed = self.resampling.count - self.resampling.position()
         # Estimators that have the same scores have the same test.
         if (key := id(capabilities_of(estimator).scores or estimator)) not in self._accepted:
-            test = inverted.InvertedTest(self.trial, estimator, self._fixed_shuffles, needed)
-            self._accepted[key] = test.ends(estimate)
-        low, high, rounding = self._accepted[key]
-        if math.isinf(high - low):
-            warn(
-                "The units are too few or too tied for this estimator's test to reject every large "
-                f"effect, so the interval is unbounded. {remedy(self.trial, self.resampling.level)}"
+            test = shuffled.InvertedTest(
+                self.adviser.trial, estimator, self._fixed_shuffles, needed
             )
-        return min(low, estimate), max(high, estimate), rounding
+            self._accepted[key] = *test.ends(estimate), test.n_undefined
+        low, high, rounding, n_undefined = self._accepted[key]
+        return min(low, estimate), max(high, estimate), rounding, n_undefined
 
     @cached_property
     def _fixed_shuffles(self) -> Shuffles:
-        """Of the units by arm and then outcome: an order that no effect or row order alters."""
-        trial, nothing = self.trial, np.empty((self.trial.n_units, 0))
-        keys = trial.design.sort_keys(trial.x)
-        keys = np.column_stack([nothing if keys is None else keys, trial.y])
-        return self._shuffles(Units(trial.z.astype(float), keys, nothing))
+        """Of the units by arm and then outcome: an order that no effect alters."""
+        return self._shuffles(self.adviser.trial.y, self.adviser.trial.z)
 
-    def _shuffles(self, units: Units) -> Shuffles:
-        assign = self.trial.design.reordered(units.order).assign
-        return Shuffles(units, assign, self.resampling.count, self.resampling.seed)
+    def _shuffles(self, *keys: Floats | Bools) -> Shuffles:
+        """Tickets are dealt in the order of the data, so that the rows' order decides nothing."""
+        trial, design = self.adviser.trial, self.adviser.trial.design
+        covariates = () if trial.x is None else trial.x.T
+        order = np.lexsort((design.clusters.codes, design.strata.codes, *covariates, *keys))
+        places = design.clusters.to_members(Groups(design.clusters.codes[order]).firsts)
+        return Shuffles(design.assign, places, self.resampling.count, self.resampling.seed)
 
     def _half_width(self, null: Trial, estimator: Estimator) -> tuple[float, int]:
         """The quantile of the estimate's size, and the number of shuffles that have no estimate."""
-        can, position = capabilities_of(estimator).on(null), self.resampling.position()
-        company = [capabilities_of(one).on(null) for one in self.company]
-        adjusts = any(one.needs_covariates for one in (can, *company))
-        basis = covariates_of(null).basis if adjusts else np.empty((null.n_units, 0))
-        units = Units(null.y, null.design.sort_keys(null.x), basis)
-        as_they_came, shuffles = np.argsort(units.order), self._shuffles(units)
-
-        def by_definition(batch: Batch) -> Floats:
-            return np.abs(estimates_under(batch.z.take(as_they_came, axis=1), estimator, null))
-
-        if screen := can.screen(units, **can.options):
-            return size_quantile(
-                shuffles, screen, by_definition, null._complete.mean_wins, position
-            )
-        sizes = np.abs(self._batched_estimates(shuffles, estimator))
-        unsure = np.flatnonzero(np.isnan(sizes))
-        sizes[unsure] = shuffles.apply(by_definition, unsure)
-        return float(np.sort(sizes)[position]), int(np.isinf(sizes).sum())
-
-    def _batched_estimates(self, shuffles: Shuffles, estimator: Estimator) -> Floats:
+        position, shuffles = self.resampling.position(), self._shuffles(null.y)
+        one = shuffled.Shuffled(null, estimator)
+        if one.screen:
+            return size_quantile(shuffles, one.screen, one.sizes_in_full, position)
         if id(estimator) not in self._batched:
-            group = {
-                id(one): capabilities_of(one).on(self.trial) for one in (estimator, *self.company)
-            }
+            group = {id(each): capabilities_of(each) for each in (estimator, *self.others)}
+            units = shuffled.units_of(null, any(can.needs_covariates for can in group.values()))
 
-            def one_column_each(batch: Batch) -> Floats:
+            def one_column_each(z: Bools) -> Floats:
+                batch = Batch(units, z)
                 return np.column_stack([c.batched(batch, **c.options) for c in group.values()])
 
             self._batched.update(zip(group, shuffles.apply(one_column_each).T, strict=True))
-        return self._batched[id(estimator)]
+        sizes = np.abs(self._batched[id(estimator)])
+        unsure = np.flatnonzero(np.isnan(sizes))
+        sizes[unsure] = shuffles.apply(one.sizes_in_full, unsure)
+        return float(np.sort(sizes)[position]), int(np.isinf(sizes).sum())

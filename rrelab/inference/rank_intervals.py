@@ -1,21 +1,18 @@
 """Intervals that invert the rank-sum test."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
-from rrelab._engine.pairwise import PairwiseDifferences
 from rrelab._input.options import require_count, require_proportion
-from rrelab.design import Method, StratifiedLottery
-from rrelab.errors import UndefinedEstimateError, warn
-from rrelab.estimators import grouped_ranks
-from rrelab.estimators.ranks import mean_crossings, midpoint, rosenbaum, staircase_of
-from rrelab.estimators.residuals import Adjustment, basis_for
-from rrelab.inference import grouped_band, rank_band
-from rrelab.inference.advice import warn_if_pinned
-from rrelab.inference.interval import Interval, level_in_reach, whole_line
+from rrelab.design import Method
+from rrelab.errors import Doubt
+from rrelab.estimators.residuals import Adjustment, require_adjustment
+from rrelab.inference.advice import Adviser
+from rrelab.inference.interval import Interval, issued, out_of_reach, whole_line
+from rrelab.inference.inversion import accepted_effects, end_rounding
 from rrelab.trial import Trial, require_trial
+
+FIT_NAMES = {"ols": "least-squares", "huber": "Huber"}
 
 
 def rank_interval(
@@ -114,21 +111,21 @@ def rank_interval(
     """
     require_trial(trial, any_design=True)
     require_proportion(confidence_level=confidence_level)
-    level, law = confidence_level, trial.design.choose_method(method)
-    if adjust is not None:
-        basis_for(trial, adjust)
-    rejects = rank_band.rank_test_rejects(trial, level, method, adjust)
-    if design := trial._grouped:
-        interval = _by_design(trial, design, adjust, law, level, rejects)
-    else:
-        interval = _by_one_lottery(trial, adjust, law, level, rejects)
-    if adjust is not None:
-        fit = "custom" if callable(adjust) else {"ols": "least-squares", "huber": "Huber"}[adjust]
-        interval = replace(interval, method=f"{interval.method} on {fit} residuals")
-        if 0 in (interval.low, interval.high) and not interval.is_point and rejects(0):
-            interval = replace(interval, _rejected=(0.0,))
-    warn_if_pinned(trial, interval, is_plain=adjust is None)
-    return interval
+    return issued(by_ranks(Adviser(trial, confidence_level), adjust, method))
+
+
+def by_ranks(
+    adviser: Adviser, adjust: Adjustment | None = None, method: Method = "auto"
+) -> Interval:
+    """``rank_interval``, with its doubts as values."""
+    trial, level = adviser.trial, adviser.level
+    if adjust is None:
+        found = adviser.plain if method == "auto" else accepted_effects(trial, level, None, method)
+        return adviser.on_ties(found, is_plain=True)
+    require_adjustment(trial, adjust)
+    found = accepted_effects(trial, level, adjust, method)
+    fit = "custom" if callable(adjust) else FIT_NAMES[adjust]
+    return adviser.on_ties(replace(found, method=f"{found.method} on {fit} residuals"))
 
 
 def contamination_interval(
@@ -202,95 +199,27 @@ def contamination_interval(
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
     require_count(0, trial.n_units, n_corrupted=n_corrupted)
-    chosen = trial._complete.choose_method(method)
-    larger_arm = max(trial.n_treated, trial.n_control)
-    critical = -1
-    if level_in_reach(trial, confidence_level):
-        # The tie-free count, since the ties of the clean data are unknown.
-        clean = trial._complete.critical_count(1 - confidence_level, chosen)
-        critical = clean - int(n_corrupted) * larger_arm
-        if critical < 0:
-            warn(
-                f"This trial can withstand at most {max(clean, 0) // larger_arm:,} corrupted "
-                f"outcomes at this level, so for {n_corrupted:,} the interval is the whole line."
-            )
-    name = f"{chosen} rank test, widened for {n_corrupted:,} corrupted"
-    differences = PairwiseDifferences(trial.treated, trial.control)
-    interval = rank_band.between_differences(differences, critical, confidence_level, name)
-    warn_if_pinned(trial, interval, by_ranks=False)
-    return interval
-
-
-def _by_one_lottery(
-    trial: Trial,
-    adjust: Adjustment | None,
-    law: str,
-    level: float,
-    rejects: Callable[[float], bool],
-) -> Interval:
-    differences, critical = PairwiseDifferences(trial.treated, trial.control), -1
-    if level_in_reach(trial, level):
-        critical = rank_band.critical_count(trial, differences, level, law, adjust)
-        if critical < 0:
-            warn(
-                "An arm is too small for the normal approximation to reject any effect, so the "
-                "interval is the whole line. Use method='exact', or a lower confidence_level."
-            )
-    line = whole_line(math.nan, level, f"{law} rank test")
-    if adjust is None:
-        interval = rank_band.between_differences(differences, critical, level, line.method)
-        return rank_band.with_ends_tested(interval, differences, rejects)
-    with _estimate_may_fail():
-        steps = staircase_of(trial, adjust)
-        if critical >= 0:
-            # The test rejects while an arm wins all but ``critical`` pairs, or half a pair fewer.
-            rejected = trial._complete.n_pairs - critical - 0.75
-            low, high = sorted(steps.crossing(rejected, way, lenient=True) for way in (1, -1))
-            line = replace(line, low=low, high=high, _rounding=steps.resolution)
-        line = replace(line, estimate=midpoint(*mean_crossings(trial, steps)))
-        if critical >= 0 and math.isinf(line.length):
-            warn(
-                "After adjustment the test accepts effects of any size, so the interval is "
-                "unbounded. Use fewer covariates, or a lower confidence_level."
-            )
-    return line
-
-
-def _by_design(
-    trial: Trial,
-    design: StratifiedLottery,
-    adjust: Adjustment | None,
-    law: str,
-    level: float,
-    rejects: Callable[[float], bool],
-) -> Interval:
-    line = whole_line(math.nan, level, f"{law} {design.statistic} test")
-    reachable = level_in_reach(trial, level)
-    if adjust is None and reachable:
-        line = grouped_band.between_sums(trial, design, law, level, rejects)
-    elif adjust is None:
-        line = replace(line, estimate=rosenbaum(trial))
-    else:
-        with _estimate_may_fail():
-            steps = grouped_ranks.steps_of(trial, design, adjust)
-            if reachable:
-                low, high = grouped_band.outermost(trial, design, steps, law, level)
-                line = replace(line, low=low, high=high, _rounding=steps.resolution)
-            crossings = grouped_ranks.zero_crossings(trial, design, steps)
-            line = replace(line, estimate=midpoint(*crossings))
-    if reachable and math.isinf(line.length) and not math.isnan(line.estimate):
-        warn(
-            f"The {design.what_counts} are too few or too uneven for the {law} test to reject "
-            "every large effect, so the interval is unbounded. Lower confidence_level"
-            f"{', use fewer covariates' * bool(adjust)}, or use the difference in means."
+    design, level, larger_arm = (
+        trial.design,
+        confidence_level,
+        max(trial.n_treated, trial.n_control),
+    )
+    # The tie-free law, since the ties of the clean data are unknown.
+    law = design.law(design.statistic.untied_scores(), design.choose_method(method))
+    differences = design.statistic.differences(trial.y, trial.z).sums
+    clean = math.floor(
+        differences.half - law.critical_value(1, (1 - level) / 2) - differences.slack
+    )
+    left_out, doubts = clean - int(n_corrupted) * larger_arm, out_of_reach(trial, level)
+    if left_out < 0 and not doubts:
+        finding = (
+            f"This trial can withstand at most {max(clean, 0) // larger_arm:,} corrupted outcomes "
+            f"at this level, so for {n_corrupted:,} the interval is the whole line."
         )
-    return line
-
-
-@contextmanager
-def _estimate_may_fail() -> Iterator[None]:
-    """The test, and so the interval, can stand where the estimate does not."""
-    try:
-        yield
-    except UndefinedEstimateError as error:
-        warn(f"{error} The interval's estimate is NaN.")
+        doubts = [Doubt(finding)]
+    name = f"{law.name} rank test, widened for {n_corrupted:,} corrupted"
+    found = whole_line(differences.median(), level, name, *doubts)
+    if not doubts:
+        low, high = differences.passing([left_out, differences.size - 1 - left_out]).tolist()
+        found = replace(found, low=low, high=high, _rounding=end_rounding(trial, low, high))
+    return issued(Adviser(trial, level).on_ties(found, by_ranks=False))

@@ -1,24 +1,17 @@
 """The randomization test of a constant effect, with the Wilcoxon rank sum."""
 
 from dataclasses import dataclass
-from typing import Literal
-
-import numpy as np
-from scipy.special import ndtr
+from typing import get_args
 
 from rrelab._html import facts_html
-from rrelab._input.options import require_choice
-from rrelab._tolerances import ROUNDING, TINY
-from rrelab._types import Bools, Floats, Seed
-from rrelab.design import Method, StratifiedLottery
+from rrelab._input.options import generator, require_choice
+from rrelab._types import Seed
+from rrelab.design import Law, Method
+from rrelab.design.laws import TAILS, Alternative
 from rrelab.errors import warn
-from rrelab.estimators import grouped_ranks
-from rrelab.estimators.ranks import TieRule, ranks
+from rrelab.estimators.ranks import TIE_RULES, TieRule, ranks
 from rrelab.estimators.residuals import Adjustment, adjusted_responses, rounding_error
 from rrelab.trial import Trial, require_trial
-
-_EXTREMITY = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}
-FEW_LOTS = 5  # that carry T, in the smaller arm; a normal curve misses the lumps and skew of fewer
 
 
 @dataclass(frozen=True)
@@ -62,15 +55,11 @@ class RankSumResult:
     method: str
 
     def _repr_html_(self) -> str:
-        plain = "test" not in self.method
-        facts = {
-            "Rank sum of the treated"
-            if plain
-            else "Statistic": f"{self.statistic:,.{16 if plain else 6}g}",
-            "p-value": f"{self.pvalue:.4g}",
-            "Method": self.method,
-        }
-        return facts_html("A rank-sum test", facts)
+        name, digits = (
+            ("Statistic", 6) if "test" in self.method else ("Rank sum of the treated", 16)
+        )
+        facts = {name: f"{self.statistic:,.{digits}g}", "p-value": f"{self.pvalue:.4g}"}
+        return facts_html("A rank-sum test", facts | {"Method": self.method})
 
 
 def rank_sum_test(
@@ -79,7 +68,7 @@ def rank_sum_test(
     *,
     adjust: Adjustment | None = None,
     ties: TieRule = "average",
-    alternative: Literal["two-sided", "greater", "less"] = "two-sided",
+    alternative: Alternative = "two-sided",
     method: Method = "auto",
     rng: Seed = None,
 ) -> RankSumResult:
@@ -174,57 +163,32 @@ def rank_sum_test(
     0.7857
     """
     require_trial(trial, any_design=True)
-    require_choice(_EXTREMITY, alternative=alternative)
-    values = adjusted_responses(trial, tau0, adjust=adjust)
-    error, extremity = rounding_error(trial, float(tau0), adjust), _EXTREMITY[alternative]
-    if grouped := trial._grouped:
-        if ties != "average":
-            raise ValueError(
-                f"A trial randomized {grouped} takes average ranks, not ties={ties!r}. Omit it."
-            )
-        return _by_design(grouped, grouped.scores(values, error), trial.z, alternative, method)
-    scores, design = ranks(values, ties=ties, tolerance=error, rng=rng), trial._complete
-    chosen = design.choose_method(method, scores)
-    statistic, (mean, variance) = float(scores @ trial.z), design.moments(scores)
-    observed = extremity(statistic - mean)
-    slack = 0.25 / trial.n_units + ROUNDING * mean  # half a step: the mean is a multiple of 1/2N
-    if chosen == "exact":
-        sums, chances = design.law(scores)
-        pvalue = chances[extremity(sums - mean) >= observed - slack].sum()
-    elif chosen == "mixture":
-        means, variances, chances = design.mixture(scores)
-        ways = {"two-sided": [1, -1], "greater": [1], "less": [-1]}[alternative]
-        leads = np.outer(ways, means - mean) - observed
-        normal = ndtr((leads + 0.5) / np.sqrt(variances + TINY))
-        pvalue = (np.where(variances > 0, normal, leads >= -slack) @ chances).sum()
-    else:
-        tails = 2 if alternative == "two-sided" else 1
-        pvalue = tails * ndtr((0.5 - observed) / np.sqrt(variance)) if variance else 1
-    return RankSumResult(statistic, min(float(pvalue), 1.0), chosen)
+    require_choice(TAILS, alternative=alternative)
+    require_choice(TIE_RULES, ties=ties)
+    require_choice(get_args(Method), method=method)
+    statistic = trial.design.statistic
+    if ties not in statistic.tie_rules:
+        raise ValueError(
+            f"A trial randomized {trial.design} takes average ranks, not ties={ties!r}. Omit it."
+        )
+    rank_sum, law = rank_sum_and_law(trial, tau0, adjust, method, ties, generator(rng))
+    warn(*law.doubts())
+    name = statistic.test_name.format(law=law.name, name=statistic.name)
+    return RankSumResult(rank_sum, law.pvalue(rank_sum, alternative), name)
 
 
-def _by_design(
-    design: StratifiedLottery, scores: Floats, z: Bools, alternative: str, method: Method
-) -> RankSumResult:
-    law, statistic, extremity = (
-        design.choose_method(method),
-        design.total(scores, z),
-        _EXTREMITY[alternative],
-    )
-    if law != "asymptotic":
-        sums, chances = design.law(scores, law)
-        pvalue = chances[
-            extremity(sums) >= extremity(statistic) - grouped_ranks.slack(design)
-        ].sum()
-    elif variance := design.variance(scores):
-        tails = 2 if alternative == "two-sided" else 1
-        pvalue = tails * ndtr(-extremity(statistic) / np.sqrt(variance))
-        carrying = (scores @ scores) ** 2 / (scores**4).sum() * design.smaller_arm / len(scores)
-        if method == "auto" and carrying < FEW_LOTS:
-            warn(
-                "A few units or clusters carry most of the statistic, so its normal p-value may "
-                "be too small. Try method='exact', or permutation_interval."
-            )
-    else:
-        pvalue = 1
-    return RankSumResult(statistic, min(float(pvalue), 1.0), f"{law} {design.statistic} test")
+def rank_sum_and_law(
+    trial: Trial,
+    tau0: float,
+    adjust: Adjustment | None,
+    method: Method,
+    ties: TieRule = "average",
+    rng: Seed = None,
+) -> tuple[float, Law]:
+    """The treated units' rank sum, once ``tau0`` is taken from them, and its null law."""
+    design = trial.design
+    responses = adjusted_responses(trial, tau0, adjust=adjust)
+    scores = design.statistic.scores(responses, rounding_error(trial, float(tau0), adjust))
+    if ties != "average":
+        scores = ranks(scores, ties=ties, rng=rng)
+    return design.statistic.total(scores, trial.z), design.law(scores, method)

@@ -1,13 +1,15 @@
 """Heteroskedasticity-robust intervals for the three mean-based estimators."""
 
+import math
+from dataclasses import replace
 from typing import Literal
 
+from rrelab._engine.absorbed import LinearFit
 from rrelab._input.options import listing, require_choice, require_proportion
-from rrelab.errors import warn
 from rrelab.estimators import Estimator, capabilities_of, name_of, resolve
-from rrelab.inference.advice import remedy
-from rrelab.inference.grouped_contrast import contrast_of
-from rrelab.inference.interval import Interval, level_in_reach, wald_form, whole_line
+from rrelab.inference.advice import Adviser
+from rrelab.inference.interval import Interval, doubted, issued, out_of_reach, wald_form, whole_line
+from rrelab.inference.t_doubts import sandwich_of, why_t_fails
 from rrelab.trial import Trial, require_trial
 
 
@@ -101,26 +103,31 @@ def sandwich_interval(
     require_trial(trial, any_design=True)
     require_proportion(confidence_level=confidence_level)
     require_choice(("t", "normal"), quantile=quantile)
-    estimator = resolve(estimator)
-    if capabilities_of(estimator).regressors is None:
+    if (can := capabilities_of(resolve(estimator))).fit is None:
         raise ValueError(
             "The sandwich applies to difference_in_means, ols_adjusted and lin, not to "
             f"{name_of(estimator)}. Use rank_interval or permutation_interval."
         )
-    fit = contrast_of(trial, estimator)
-    method, reachable = fit.name, level_in_reach(trial, confidence_level)
-    if len(fit.pinned):
-        warn(
-            f"Row {listing(fit.pinned + 1)} (counting from 1) has leverage one: the fit passes "
-            f"through it, so {method[:3]} is 0/0 and the interval is the whole line. Fewer "
-            f"covariates may mend that. {remedy(trial, confidence_level)}"
+    fit = can.fit(trial, **can.options)
+    return issued(by_sandwich(Adviser(trial, confidence_level), fit, student=quantile == "t"))
+
+
+def by_sandwich(adviser: Adviser, fit: LinearFit, *, student: bool) -> Interval:
+    """``sandwich_interval``, with its doubts as values."""
+    trial, level = adviser.trial, adviser.level
+    sandwich, too_small = sandwich_of(trial, fit), out_of_reach(trial, level)
+    line = whole_line(sandwich.estimate, level, sandwich.name, *fit.doubts, *too_small)
+    if len(sandwich.unseen):
+        finding = (
+            f"Row {listing(sandwich.unseen + 1)} (counting from 1) has leverage one: the fit "
+            f"passes through it, so {sandwich.name[:3]} is 0/0 and the interval is the whole line. "
+            "Fewer covariates may mend that."
         )
-        return whole_line(fit.estimate, confidence_level, method)
-    if not reachable and not trial._grouped:  # under a design it is estimatr's, with that warning
-        return whole_line(fit.estimate, confidence_level, method, fit.error)
-    if doubt := fit.doubt():
-        warn(f"{doubt}, and the interval may miss too often. {remedy(trial, confidence_level)}")
-    if quantile == "normal":
-        return wald_form(fit.estimate, confidence_level, method, fit.error)
-    method += f", t on {round(fit.freedom, 1):,.15g} df"
-    return wald_form(fit.estimate, confidence_level, method, fit.error, fit.freedom)
+        return doubted(line, adviser.doubt(finding))
+    if too_small and sandwich.needs_reach:
+        return replace(line, standard_error=sandwich.error)
+    if why := why_t_fails(trial, sandwich):
+        line = doubted(line, adviser.doubt(f"{why}, and the interval may miss too often."))
+    df = sandwich.df if student else math.inf
+    method = sandwich.name + f", t on {round(df, 1):,.15g} df" * student
+    return doubted(wald_form(sandwich.estimate, level, method, sandwich.error, df), *line._doubts)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
-from rrelab._engine import ties
+from rrelab._engine.ties import Ties
 from rrelab._input.columns import read_values
 from rrelab._input.options import require_proportion
 from rrelab._types import Floats
@@ -90,9 +90,8 @@ def shift_function(
     treated, treated_down, treated_up = _quantiles_and_margins(trial.treated, at, tail)
     control, control_down, control_up = _quantiles_and_margins(trial.control, at, tail)
     # On a coarse scale both quantiles can be a whole step out at once.
-    combined = (
-        np.add if ties.has_atoms(trial.treated) or ties.has_atoms(trial.control) else np.hypot
-    )
+    is_coarse = Ties(trial.treated).has_atoms() or Ties(trial.control).has_atoms()
+    combined = np.add if is_coarse else np.hypot
     gap = treated - control
     low, high = gap - combined(treated_down, control_up), gap + combined(treated_up, control_down)
     return pd.DataFrame(

@@ -5,15 +5,15 @@ from itertools import count
 
 import numpy as np
 
-from rrelab._engine.laws import student_quantile
+from rrelab._engine.laws import student_quantile, welch_df
 from rrelab._engine.pairwise import PairwiseDifferences
 from rrelab._input.options import require_proportion
 from rrelab._progress import tracked
 from rrelab._types import Floats, Ints
-from rrelab.inference.advice import warn_if_arms_are_small, warn_if_pinned
-from rrelab.inference.interval import Interval, level_in_reach, whole_line
-from rrelab.inference.rank_band import end_rounding, rank_test_rejects, with_ends_tested
-from rrelab.inference.wins import arms_show_variance, placements, welch_freedom
+from rrelab.inference.advice import Adviser
+from rrelab.inference.interval import Interval, issued, whole_line
+from rrelab.inference.inversion import end_rounding, rank_test_rejects, with_ends_tested
+from rrelab.inference.wins import placements, too_small
 from rrelab.trial import Trial, require_trial
 
 
@@ -79,28 +79,24 @@ def studentized_interval(trial: Trial, *, confidence_level: float = 0.95) -> Int
     """
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
-    method = "Brunner-Munzel inversion"
-    differences = PairwiseDifferences(trial.treated, trial.control)
-    if not level_in_reach(trial, confidence_level) or not arms_show_variance(trial):
-        return whole_line(differences.median(), confidence_level, method)
-    warn_if_arms_are_small(trial, confidence_level, "studentized")
-    mirrored = PairwiseDifferences(-trial.treated, -trial.control)
-    below, above = differences.middle_two()
-    low = _lower_end(differences, below, confidence_level)
-    high = 0.0 - _lower_end(mirrored, -above, confidence_level)
-    rounding = end_rounding(differences.first, low, high)
-    interval = Interval((below + above) / 2, low, high, confidence_level, method, None, rounding)
+    method, level = "Brunner-Munzel inversion", confidence_level
+    steps, adviser = trial.design.statistic.differences(trial.y, trial.z), Adviser(trial, level)
+    below, above = steps.zero_crossings()
+    if doubts := too_small(trial, level):
+        return issued(whole_line((below + above) / 2, level, method, *doubts))
+    low = _lower_end(PairwiseDifferences(trial.treated, trial.control), below, level)
+    high = 0.0 - _lower_end(PairwiseDifferences(-trial.treated, -trial.control), -above, level)
+    rounding = end_rounding(trial, low, high)
+    found = Interval((below + above) / 2, low, high, level, method, None, rounding)
 
     def rejects(tau: float) -> bool:
         share, parts = placements(trial, tau)
-        sizes = trial.n_treated, trial.n_control
+        stands_out = _stands_out(abs(share - 0.5), parts, (trial.n_treated, trial.n_control), level)
         # Unlike the exact test, this one takes an arm of ties for certainty, so both must agree.
-        return _stands_out(abs(share - 0.5), parts, sizes, confidence_level) and exact(tau)
+        return stands_out and rank_test_rejects(trial, tau, level, [])
 
-    exact = rank_test_rejects(trial, confidence_level)
-    interval = with_ends_tested(interval, differences, rejects)
-    warn_if_pinned(trial, interval)
-    return interval
+    found = adviser.on_small_arms(with_ends_tested(found, steps, rejects), "studentized")
+    return issued(adviser.on_ties(found))
 
 
 def _lower_end(differences: PairwiseDifferences, middle: float, level: float) -> float:
@@ -128,5 +124,5 @@ def _treated_win(lost: Ints, n: int, level: float) -> bool:
 
 
 def _stands_out(lead: float, parts: Floats, sizes: tuple[int, int], level: float) -> bool:
-    freedom = welch_freedom(sizes, parts, parts.sum())
-    return bool(lead > student_quantile(1 - level, freedom) * math.sqrt(parts.sum()))
+    df = welch_df(parts.sum(), parts, sizes)
+    return bool(lead > student_quantile(1 - level, df) * math.sqrt(parts.sum()))

@@ -10,20 +10,19 @@ from rrelab._engine.laws import normal_quantile, student_quantile
 from rrelab._engine.overlap import count_close_pairs, window_on
 from rrelab._input.options import require_choice, require_positive, require_proportion
 from rrelab._types import Floats
-from rrelab.errors import UndefinedEstimateError, warn
+from rrelab.errors import Doubt, UndefinedEstimateError, warn
 from rrelab.estimators.ranks import rosenbaum, rosenbaum_adjusted
-from rrelab.estimators.residuals import (
-    Adjustment,
-    adjusted_responses,
-    covariates_of,
-    treatment_residuals,
-)
-from rrelab.inference import advice, interval
-from rrelab.trial import Trial, require_trial
+from rrelab.estimators.residuals import Adjustment, adjusted_responses, treatment_residuals
+from rrelab.inference.advice import Adviser
+from rrelab.inference.interval import Interval, doubted, issued, out_of_reach, wald_form, whole_line
+from rrelab.trial import Trial, covariates_of, require_trial
 
 Variance = Literal["unit-free", "plug-in", "controls"]
 
 WORTH_WIDENING = 1.02  # short by less than this, a 95% interval still covers 94.5%
+# A count of close pairs is worth this share of a variance's degrees of freedom, and at most so many
+# for each unit of the smaller arm. Both were tuned on the calibration grid, with other seeds.
+DF_SHARE, DF_PER_UNIT = 0.5, 1.5
 
 
 def estimate_overlap(
@@ -115,7 +114,9 @@ def estimate_overlap(
     0.29
     10.37
     """
-    return _fit(trial, adjust, variance, bandwidth, nu, 0.95)[1]
+    _, overlap, doubts = _fit(Adviser(trial, 0.95), adjust, variance, bandwidth, nu)
+    warn(*doubts)
+    return overlap
 
 
 def wald_interval(
@@ -126,7 +127,7 @@ def wald_interval(
     bandwidth: float | None = None,
     nu: float | None = None,
     confidence_level: float = 0.95,
-) -> interval.Interval:
+) -> Interval:
     r"""Rosenbaum's estimate plus or minus a normal quantile times its limiting standard error.
 
     Parameters
@@ -206,48 +207,44 @@ def wald_interval(
     0.113
     """
     require_proportion(confidence_level=confidence_level)
-    estimate, overlap = _fit(trial, adjust, variance, bandwidth, nu, confidence_level)
-    method = f"Wald, {variance} variance"
-    if not interval.level_in_reach(trial, confidence_level):
-        return interval.whole_line(estimate, confidence_level, method)
+    level, method = confidence_level, f"Wald, {variance} variance"
+    adviser = Adviser(trial, level)
+    estimate, overlap, doubts = _fit(adviser, adjust, variance, bandwidth, nu)
+    if too_small := out_of_reach(trial, level):
+        return issued(whole_line(estimate, level, method, *doubts, *too_small))
     if overlap == 0:
-        warn(
-            "No pair falls in the window, so the interval is the whole line. "
-            f"Set a bandwidth in the outcome's units. {advice.remedy(trial, confidence_level)}"
+        doubt = adviser.doubt(
+            "No pair falls in the window, so the interval is the whole line. Set a bandwidth in "
+            "the outcome's units."
         )
-        return interval.whole_line(estimate, confidence_level, method)
-    advice.warn_if_arms_are_small(trial, confidence_level, "Wald")
+        return issued(whole_line(estimate, level, method, *doubts, doubt))
     share = trial.n_treated / trial.n_units
     error = 1 / (overlap * math.sqrt(12 * share * (1 - share) * trial.n_units))
-    if variance == "unit-free":
-        widening = _small_trial_factor(trial, adjust, confidence_level)
-        if widening > WORTH_WIDENING:
-            error, method = error * widening, f"{method}, widened {widening - 1:.0%} for its size"
-    return interval.wald_form(estimate, confidence_level, method, error)
+    widening = _small_trial_factor(trial, adjust, level) if variance == "unit-free" else 1
+    if widening > WORTH_WIDENING:
+        error, method = error * widening, f"{method}, widened {widening - 1:.0%} for its size"
+    found = doubted(wald_form(estimate, level, method, error), *doubts)
+    return issued(adviser.on_small_arms(found, "Wald"))
 
 
 def _small_trial_factor(trial: Trial, adjust: Adjustment | None, level: float) -> float:
     """How much longer a least-squares interval is, at this size, than its limit says.
 
-    Fitted residuals lie too close together, and covariates explain some of the assignment. A count
-    of close pairs is worth about half a variance's degrees of freedom, and a small arm caps them.
+    Fitted residuals lie too close together, and covariates explain some of the assignment.
     """
     basis = np.empty((trial.n_units, 0)) if adjust is None else covariates_of(trial).basis
-    freedom = max(trial.n_units - 2 - basis.shape[1], 1)
-    kept = freedom / (trial.n_units - 2) * treatment_residuals(trial, basis).var() / trial.z.var()
-    quantile = student_quantile(1 - level, min(freedom / 2, 1.5 * trial.design.smaller_arm))
+    df = max(trial.n_units - 2 - basis.shape[1], 1)
+    kept = df / (trial.n_units - 2) * treatment_residuals(trial, basis).var() / trial.z.var()
+    smaller_arm = min(trial.n_treated, trial.n_control)
+    quantile = student_quantile(1 - level, min(DF_SHARE * df, DF_PER_UNIT * smaller_arm))
     return quantile / normal_quantile(1 - level) / math.sqrt(kept)
 
 
 def _fit(
-    trial: Trial,
-    adjust: Adjustment | None,
-    variance: str,
-    h: float | None,
-    nu: float | None,
-    level: float,
-) -> tuple[float, float]:
-    require_trial(trial)
+    adviser: Adviser, adjust: Adjustment | None, variance: str, h: float | None, nu: float | None
+) -> tuple[float, float, list[Doubt]]:
+    """The estimate, the close-pair rate, and any doubt."""
+    require_trial(trial := adviser.trial)
     require_choice(("unit-free", "plug-in", "controls"), variance=variance)
     if nu is None:
         nu = 1 / 2 if variance == "controls" else 1 / 3
@@ -262,27 +259,27 @@ def _fit(
         h = 1.0
     width, close, too_tied = window_on(values, trial.z, h, nu)
     hidden = adjust is not None and _hides_ties(trial, estimate, values, h, nu)
+    doubts = []
     if too_tied or hidden:
-        message = (
+        doubt = adviser.doubt(
             "The outcomes are too coarse or too tied for a count of close pairs to measure their "
-            f"density, so a Wald interval would mislead. {advice.remedy(trial, level)}"
+            "density, so a Wald interval would mislead."
         )
-        if variance == "unit-free" and (too_tied or ties.tied_share(trial.y) > ties.VERY_COARSE):
-            raise UndefinedEstimateError(message)
-        warn(message)
+        if variance == "unit-free" and (too_tied or trial._ties.share > ties.VERY_COARSE):
+            raise UndefinedEstimateError(str(doubt))
+        doubts = [doubt]
     if variance == "unit-free":
-        return estimate, close / (2 * width)
+        return estimate, close / (2 * width), doubts
     if variance == "controls":
         n = trial.n_control
-        return estimate, (count_close_pairs(trial.control, width) - n) / (n**2 * width)
-    return estimate, count_close_pairs(values, width) / (trial.n_units**2 * width)
+        return estimate, (count_close_pairs(trial.control, width) - n) / (n**2 * width), doubts
+    return estimate, count_close_pairs(values, width) / (trial.n_units**2 * width), doubts
 
 
 def _hides_ties(trial: Trial, tau: float, residuals: Floats, h: float | None, nu: float) -> bool:
     """Whether the outcomes are too tied, in a way that a fit cannot smooth but only jitters."""
     outcomes = adjusted_responses(trial, tau)
-    if not ties.tied_share(trial.y) or not window_on(outcomes, trial.z, h, nu)[2]:
+    if not trial._ties.share or not window_on(outcomes, trial.z, h, nu)[2]:
         return False
-    return ties.has_atoms(trial.y) or fits.median_deviation(outcomes - residuals) < fits.median(
-        np.diff(np.unique(trial.y))
-    )
+    usual_gap = fits.median(np.diff(np.unique(trial.y))) if len(trial._ties.sizes) > 1 else 0
+    return trial._ties.has_atoms() or fits.median_deviation(outcomes - residuals) < usual_gap

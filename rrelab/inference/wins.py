@@ -4,15 +4,19 @@ import math
 
 import numpy as np
 
-from rrelab._engine import ties
-from rrelab._engine.laws import student_quantile
+from rrelab._engine.laws import student_quantile, welch_df
 from rrelab._input.options import require_proportion
 from rrelab._types import Floats
-from rrelab.errors import warn
+from rrelab.errors import Doubt
 from rrelab.estimators.ranks import ranks
 from rrelab.estimators.residuals import adjusted_responses, rounding_error
-from rrelab.inference.interval import Interval, level_in_reach
+from rrelab.inference.interval import Interval, issued, out_of_reach
 from rrelab.trial import Trial, require_trial
+
+# A small arm may have missed a contrary unit. These are the variances allowed for it, times the
+# arm's size: always, for outcomes that are all tied, and for an arm that wins every pair. They were
+# tuned on the calibration grid's yes-or-no outcomes and ratings, with other seeds.
+UNSEEN, UNSEEN_IF_TIED, UNSEEN_IF_APART = 1 / 16, 5 / 16, 8 / 16
 
 
 def win_probability(trial: Trial, *, confidence_level: float = 0.95) -> Interval:
@@ -76,22 +80,24 @@ def win_probability(trial: Trial, *, confidence_level: float = 0.95) -> Interval
     """
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
-    method, smaller = "win probability, Brunner-Munzel", trial.design.smaller_arm
-    share, parts = placements(trial, 0)
-    error = math.sqrt(parts.sum()) if smaller > 1 else None
-    if not level_in_reach(trial, confidence_level) or not arms_show_variance(trial):
-        return Interval(share, 0.0, 1.0, confidence_level, method, error)
-    # The more ties, or the more one arm wins, the likelier that a contrary unit went unseen.
-    unseen = (1 + 5 * ties.tied_share(trial.y) + 8 * (2 * share - 1) ** 2) / (16 * smaller)
-    variance = parts.sum() + unseen / smaller
-    sizes = trial.n_treated, trial.n_control
-    freedom = welch_freedom(sizes, parts, variance)
-    pull = student_quantile(1 - confidence_level, freedom) ** 2 * variance
-    pull /= share * (1 - share) + unseen
-    margin = math.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    low, high = (np.array([-margin, margin]) + share + pull / 2) / (1 + pull)
-    low, high = float(np.clip(low, 0, share)), float(np.clip(high, share, 1))
+    method, sizes = "win probability, Brunner-Munzel", (trial.n_treated, trial.n_control)
+    share, by_arm = placements(trial, 0)
+    error = math.sqrt(by_arm.sum()) if min(sizes) > 1 else None
+    if doubts := too_small(trial, confidence_level):
+        return issued(Interval(share, 0.0, 1.0, confidence_level, method, error, _doubts=doubts))
+    unseen = UNSEEN + UNSEEN_IF_TIED * trial._ties.share + UNSEEN_IF_APART * (2 * share - 1) ** 2
+    variance = by_arm.sum() + unseen / min(sizes) ** 2
+    n_tosses = (share * (1 - share) + unseen / min(sizes)) / variance
+    quantile = student_quantile(1 - confidence_level, welch_df(variance, by_arm, sizes))
+    low, high = _wilson(share, quantile**2 / n_tosses)
     return Interval(share, low, high, confidence_level, method, error)
+
+
+def _wilson(share: float, shrinkage: float) -> tuple[float, float]:
+    """Wilson's interval. ``shrinkage`` is the squared quantile over the number of tosses."""
+    margin = math.sqrt(shrinkage * share * (1 - share) + shrinkage**2 / 4)
+    low, high = (np.array([-margin, margin]) + share + shrinkage / 2) / (1 + shrinkage)
+    return float(np.clip(low, 0, share)), float(np.clip(high, share, 1))
 
 
 def placements(trial: Trial, tau0: float) -> tuple[float, Floats]:
@@ -103,12 +109,7 @@ def placements(trial: Trial, tau0: float) -> tuple[float, Floats]:
     return float(beaten[0].mean()), np.array(parts)
 
 
-def welch_freedom(sizes: tuple[int, int], parts: Floats, variance: float) -> float:
-    wobble = float((parts**2 / np.subtract(sizes, 1)).sum())
-    return variance**2 / wobble if wobble else math.inf
-
-
-def arms_show_variance(trial: Trial) -> bool:
-    if trial.design.smaller_arm < 2:
-        warn("An arm of one has no variance to estimate, so the interval rules nothing out.")
-    return trial.design.smaller_arm >= 2
+def too_small(trial: Trial, level: float) -> tuple[Doubt, ...]:
+    """Why no interval that estimates each arm's variance can rule anything out, if so."""
+    lone = Doubt("An arm of one has no variance to estimate, so the interval rules nothing out.")
+    return tuple(out_of_reach(trial, level) or [lone] * (min(trial.n_treated, trial.n_control) < 2))

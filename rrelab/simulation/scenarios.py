@@ -88,7 +88,7 @@ class PaperCell(NamedTuple):
         sizes: dict[str, Any] = {"n_units": self.n_units, "treated_share": self.treated_share}
         return draw_trial(self.setting, self.errors, **sizes, rng=rng)
 
-    def verdict(self, label: str, interval: Interval, warnings: str) -> tuple[Any, ...]:
+    def verdict(self, label: str, interval: Interval) -> tuple[Any, ...]:
         return ()
 
 
@@ -110,13 +110,13 @@ class OwnCell(NamedTuple):
             raise TypeError(f"Scenario {self.name!r} returned {trial!r:.60}. Return a Trial.")
         return trial
 
-    def verdict(self, label: str, interval: Interval, warnings: str) -> tuple[Any, ...]:
+    def verdict(self, label: str, interval: Interval) -> tuple[Any, ...]:
         """The truth, whether it was covered, and whether there was a warning."""
         truth = float(self.scenario.targets.get(label, self.scenario.effect))
         # What a test rejects is a constant effect, which says nothing of any other target.
         ends = () if label in self.scenario.targets else interval._rejected
         rejected = any(abs(end - truth) <= interval._rounding for end in ends)
-        return truth, truth in interval and not rejected, bool(warnings)
+        return truth, truth in interval and not rejected, bool(interval._doubts)
 
 
 Cell = PaperCell | OwnCell

@@ -45,13 +45,11 @@ class _Plan:
         trial, center = cell.draw(np.random.default_rng(drawing)), CENTRING[self.interval]
         resampling = Resampling(self.n_resamples, self.confidence_level, center, shuffling)
         found = comparison.comparison_rows(trial, list(self.estimators.values()), resampling)
-        found += [comparison.noted(partial(one, trial)) for one in self.intervals.values()]
+        found += [comparison.row_of(partial(one, trial)) for one in self.intervals.values()]
         return [
             (*cell.key, replication, label, one.estimate, one.low, one.high)
-            + (comparison.note_on(one, warnings), *cell.verdict(label, one, warnings))
-            for label, (one, warnings) in zip(
-                [*self.estimators, *self.intervals], found, strict=True
-            )
+            + (comparison.note_on(one), *cell.verdict(label, one))
+            for label, one in zip([*self.estimators, *self.intervals], found, strict=True)
         ]
 
     def parameters(self) -> dict[str, Any]:

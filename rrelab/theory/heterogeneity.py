@@ -60,7 +60,7 @@ def pairwise_median_effect(population: Population) -> float:
     # lie in this window. Each is the first to have moved far enough for the effects at or below it.
     places = np.arange(size + 2)
     differences = PairwiseDifferences(population.a, population.b)
-    window = differences.select(size * (size - 1) // 2 - 1 + places)
+    window = differences.passing(size * (size - 1) // 2 - 1 + places)
     spare = places - np.searchsorted(effects, window, side="right")
     return float(window[np.argmax(spare >= 0)] + window[np.argmax(spare >= 1)]) / 2
 

@@ -14,16 +14,15 @@ from rrelab._engine import fits, overlap, ties
 from rrelab._input import columns, options
 from rrelab._progress import tracked
 from rrelab._tolerances import NEGLIGIBLE
-from rrelab._types import Floats, Seed
-from rrelab.design import CompleteLottery
+from rrelab._types import Bools, Floats, Seed
 from rrelab.errors import UndefinedEstimateError, collected_warnings, warn
 from rrelab.estimators import Estimator, estimates_under, evaluate, name_of, resolve
 from rrelab.estimators.capabilities import capabilities_of
 from rrelab.estimators.ranks import rosenbaum
-from rrelab.estimators.residuals import adjusted_responses, covariates_of
+from rrelab.estimators.residuals import adjusted_responses
 from rrelab.theory.limits import two_sided_power
 from rrelab.theory.rank_power import Wins
-from rrelab.trial import Trial, require_trial
+from rrelab.trial import Trial, covariates_of, require_trial
 
 FEWEST_UNITS = 10
 SMALL_PILOT = 30
@@ -346,40 +345,38 @@ def plan_from_pilot(
     """
     estimator, random = resolve(estimator), options.generator(rng)
     options.require_count(20, 10_000_000, n_resamples=n_resamples)
-    can = capabilities_of(estimator)
-    trial = pilot if isinstance(pilot, Trial) else _as_one_group(pilot)
-    require_trial(trial)
+    can, trial = capabilities_of(estimator), pilot if isinstance(pilot, Trial) else None
+    y = trial.y if trial else columns.read_values(pilot, "pilot")
+    z = trial.z if trial else np.zeros(len(y), dtype=bool)
+    if trial:
+        require_trial(trial)
     if can.needs_covariates:
-        covariates_of(trial)
-    if trial.n_units < FEWEST_UNITS:
-        raise ValueError(f"A pilot needs at least {FEWEST_UNITS} units, not {trial.n_units}.")
-    outcome_sd = _residual_sd(trial, np.empty((trial.n_units, 0)))
-    if trial.n_units < SMALL_PILOT:
+        covariates_of(trial or _halved(y))
+    if len(y) < FEWEST_UNITS:
+        raise ValueError(f"A pilot needs at least {FEWEST_UNITS} units, not {len(y)}.")
+    outcome_sd = _residual_sd(y, z)
+    if len(y) < SMALL_PILOT:
         warn(
-            f"A sample size from a pilot of {trial.n_units} can be out by a factor of two. "
+            f"A sample size from a pilot of {len(y)} can be out by a factor of two. "
             "Add outcomes from earlier studies, or plan for a larger spread."
         )
-    if can.regressors and not can.needs_covariates:
+    if can.fit and not can.needs_covariates:
         return Plan(outcome_sd, outcome_sd, "variance")
-    if can.regressors:
-        evaluate(estimator, trial)  # refuses covariates that determine the treatment
-        regressors = can.regressors(trial, **can.options)
-        return Plan(_residual_sd(trial, regressors), outcome_sd, "residual variance")
-
-    raw = adjusted_responses(trial, rosenbaum(trial) if trial.n_treated else 0)
-    too_tied = overlap.window_on(raw, trial.z, None, 1 / 3)[2]
-    larger_arm = max(trial.treated, trial.control, key=len)
-    on_a_scale = len(np.unique(larger_arm)) <= SCALE_POINTS
-    if too_tied and not (on_a_scale or ties.has_atoms(larger_arm, ties.VERY_COARSE)):
-        y, too_tied = trial.y.copy(), False
-        for arm in (trial.z, ~trial.z):
+    if can.fit and trial:
+        warn(*(fit := can.fit(trial, **can.options)).doubts)
+        return Plan(_residual_sd(y, z, fit.basis), outcome_sd, "residual variance")
+    too_tied = overlap.window_on(y - z * (rosenbaum(trial) if trial else 0), z, None, 1 / 3)[2]
+    blocks = ties.Ties(max(y[z], y[~z], key=len))
+    if too_tied and not (len(blocks.sizes) <= SCALE_POINTS or blocks.has_atoms(ties.VERY_COARSE)):
+        y, too_tied = y.copy(), False
+        for arm in (z, ~z):
             y[arm] = ties.spread_out(y[arm])
-        trial = trial._replace(y=y)
-    with collected_warnings():  # any would be about the ties, which are judged here
-        effect = evaluate(estimator, trial) if trial.n_treated else 0.0
     adjust = can.options.get("adjust") if can.interval == "rank" else None
-    values = adjusted_responses(trial, effect, adjust=adjust)
-    width, close, fitted_ties = overlap.window_on(values, trial.z, None, 1 / 3)
+    if trial:
+        with collected_warnings():  # any would be about the ties, which are judged here
+            effect = evaluate(estimator, trial := trial._replace(y=y))
+        y = adjusted_responses(trial, effect, adjust=adjust)
+    width, close, fitted_ties = overlap.window_on(y, z, None, 1 / 3)
     if too_tied or fitted_ties or not close:
         message = (
             f"The pilot is too tied or too coarse to show the precision of {name_of(estimator)}. "
@@ -390,44 +387,40 @@ def plan_from_pilot(
             raise UndefinedEstimateError(message)
         warn(message)
     if can.interval != "rank":
-        spread = _rerandomized_sd(trial._replace(y=values), estimator, n_resamples, random)
-        return Plan(
-            spread, outcome_sd, f"{n_resamples:,} re-randomizations", None, FEWEST_FOR_HALVINGS
-        )
+        null = trial._replace(y=y) if trial else _halved(y)
+        spread = _rerandomized_sd(null, estimator, n_resamples, random)
+        method = f"{n_resamples:,} re-randomizations"
+        return Plan(spread, outcome_sd, method, None, FEWEST_FOR_HALVINGS)
     stretch = 1.0
-    if adjust is not None:
-        basis = covariates_of(trial).basis
-        _residual_sd(trial, basis)  # refuses a perfect fit
+    if trial and adjust is not None:
+        _residual_sd(trial.y, z, basis := covariates_of(trial).basis)  # refuses a perfect fit
         # Fitted residuals lie closer together than the errors will in a large trial.
-        stretch = math.sqrt((trial.n_units - 2) / (trial.n_units - 2 - basis.shape[1]))
-    wins_at = partial(
-        Wins.in_pilot, stretch * np.sort(values - fits.median(values)), window=stretch * width
-    )
+        stretch = math.sqrt((len(y) - 2) / (len(y) - 2 - basis.shape[1]))
+    wins_at = partial(Wins.in_pilot, stretch * np.sort(y - fits.median(y)), window=stretch * width)
     return Plan(stretch * 2 * width / close / math.sqrt(12), outcome_sd, "close pairs", wins_at)
 
 
-def _as_one_group(pilot: ArrayLike) -> Trial:
-    """A trial without treated units, which must not reach an estimator."""
-    outcomes = columns.read_values(pilot, "pilot")
-    return Trial._unchecked(y=outcomes, z=np.zeros(len(outcomes), dtype=bool))
+def _halved(untreated: Floats) -> Trial:
+    """The trial of a treatment that does nothing."""
+    return Trial(untreated, np.arange(len(untreated)) % 2)
 
 
-def _residual_sd(trial: Trial, regressors: Floats) -> float:
+def _residual_sd(outcomes: Floats, z: Bools, *regressors: Floats) -> float:
     """The residual standard deviation, given an intercept, the arm and ``regressors``."""
-    y, basis = trial.y - trial.y[0], fits.centred_basis(np.column_stack([trial.z, regressors]))
-    length, freedom = norm(fits.least_squares_residuals(y, basis)), len(y) - 1 - basis.shape[1]
-    if freedom < 1 or length <= NEGLIGIBLE * norm(y):
+    y, basis = outcomes - outcomes[0], fits.centred_basis(np.column_stack([1.0 * z, *regressors]))
+    length, df = norm(fits.least_squares_residuals(y, basis)), len(y) - 1 - basis.shape[1]
+    if df < 1 or length <= NEGLIGIBLE * norm(y):
         raise UndefinedEstimateError(
             "The pilot's outcomes are constant, or fitted exactly by arm and covariates, so they "
             "show no noise to plan for. Use more units or fewer covariates."
         )
-    return float(length) / math.sqrt(freedom)
+    return float(length) / math.sqrt(df)
 
 
 def _rerandomized_sd(null: Trial, estimator: Estimator, count: int, rng: Seed) -> float:
-    halving, random = CompleteLottery(null.n_units, null.n_units // 2), options.generator(rng)
-    tickets = (random.permutation(null.n_units) for _ in tracked(range(count), "Re-randomizing"))
-    estimates = estimates_under(map(halving.assign, tickets), estimator, null)
+    size, half, random = null.n_units, null.n_units // 2, options.generator(rng)
+    halvings = (random.permutation(size) < half for _ in tracked(range(count), "Re-randomizing"))
+    estimates = estimates_under(halvings, estimator, null)
     estimates = estimates[np.isfinite(estimates)]
     if len(estimates) < 0.95 * count or not estimates.any():
         raise UndefinedEstimateError(
@@ -436,4 +429,4 @@ def _rerandomized_sd(null: Trial, estimator: Estimator, count: int, rng: Seed) -
         )
     if len(estimates) < count:
         warn(f"Left out {count - len(estimates):,} of {count:,} halvings that gave no estimate.")
-    return float(norm(estimates)) * math.sqrt(halving.n_pairs / null.n_units / len(estimates))
+    return float(norm(estimates)) * math.sqrt(half * (size - half) / size / len(estimates))

@@ -10,8 +10,8 @@ from scipy.special import ndtr
 from rrelab._engine.pairwise import PairwiseDifferences
 from rrelab._input import columns, options
 from rrelab._types import Bools, Floats
-from rrelab.estimators.ranks import mean_crossings, staircase_of
-from rrelab.estimators.residuals import Adjustment, adjusted_responses
+from rrelab.estimators.ranks import residual_staircase
+from rrelab.estimators.residuals import Adjustment, adjusted_responses, require_adjustment
 from rrelab.theory.limits import window_width
 from rrelab.trial import Trial, require_trial
 
@@ -197,7 +197,8 @@ def crossing_points(trial: Trial, *, adjust: Adjustment | None = None) -> Crossi
     require_trial(trial)
     if adjust is None:
         return CrossingPoints(*PairwiseDifferences(trial.treated, trial.control).middle_two())
-    return CrossingPoints(*mean_crossings(trial, staircase_of(trial, adjust)))
+    require_adjustment(trial, adjust)
+    return CrossingPoints(*residual_staircase(trial, adjust).zero_crossings())
 
 
 def crossing_spread(spread: float, slope: float) -> float:

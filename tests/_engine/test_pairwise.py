@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import rrelab as rr
 from rrelab._engine.pairwise import PairwiseDifferences, pairs_won
+from rrelab.estimators.ranks import median_of_differences
 
 
 @settings(max_examples=300)
@@ -15,14 +16,14 @@ def test_selection_returns_exactly_the_sorted_differences(seed, shape, m, n):
     first, second = SHAPES[shape](rng, m), SHAPES[shape](rng, n)
     positions = np.sort([0, m * n - 1, m * n // 2, *rng.integers(0, m * n, 4)])
     expected = np.sort(np.subtract.outer(first, second), axis=None)[positions]
-    assert np.array_equal(PairwiseDifferences(first, second).select(positions), expected)
+    assert np.array_equal(PairwiseDifferences(first, second).passing(positions), expected)
 
 
 @given(seeds, st.sampled_from(list(SHAPES)), st.integers(1, 400), st.integers(1, 400))
 def test_rosenbaum_is_the_median_of_all_differences(seed, shape, m, n):
     rng = np.random.default_rng(seed)
     treated, control = SHAPES[shape](rng, m), SHAPES[shape](rng, n)
-    assert rr.rosenbaum(arms(treated, control)) == np.median(np.subtract.outer(treated, control))
+    assert rr.rosenbaum(arms(treated, control)) == median_of_differences(treated, control)
 
 
 def test_a_million_units_give_the_shift_between_two_copies():
@@ -35,12 +36,12 @@ def test_a_million_units_give_the_shift_between_two_copies():
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(("m", "n"), [(2_500, 1), (2_500, 700), (700, 2_500), (1_500, 1_400)])
-def test_lopsided_arms_and_halves_give_the_sorted_differences(shape, m, n):
+def test_lopsided_arms_give_the_sorted_differences(shape, m, n):
     rng = np.random.default_rng(m)
     first, second = SHAPES[shape](rng, m), SHAPES[shape](rng, n)
     listed, k = np.sort(np.subtract.outer(first, second), axis=None), m * n // 3
-    found = PairwiseDifferences(first, second).select([0, k, k + 0.5, m * n - 1])
-    assert found.tolist() == [listed[0], listed[k], (listed[k] + listed[k + 1]) / 2, listed[-1]]
+    found = PairwiseDifferences(first, second).passing([-1, 0, k, k + 1, m * n - 1, m * n])
+    assert found.tolist() == [-np.inf, *listed[[0, k, k + 1, -1]], np.inf]
 
 
 @given(seeds, st.sampled_from(list(SHAPES)), st.sampled_from([0, 1, 7, 8, 200]))

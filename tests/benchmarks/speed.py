@@ -161,6 +161,15 @@ def designs():
         report_cost("its memory", rr.rank_interval, fresh, 1)
 
 
+def shuffles_in_strata():
+    print("\npermutation_interval, N = 1,000 in 10 strata, beside the complete lottery")
+    plain = large_trial(1000, 2)
+    trial = rr.Trial(plain.y, plain.z, plain.x, strata=np.arange(1000) % 10)
+    for name in ("difference_in_means", "ols_adjusted", "lin", "rosenbaum", "rosenbaum_adjusted"):
+        calls = (partial(rr.permutation_interval, one, name, rng=0) for one in (trial, plain))
+        report(name, *side_by_side(*calls))
+
+
 def report(work, ours, theirs):
     ratio = (
         f"{theirs / ours:.0f}x faster" if 10 * ours < theirs else f"{ours / theirs:.2f}x its time"
@@ -169,7 +178,7 @@ def report(work, ours, theirs):
 
 
 def report_cost(name, work, fresh, repeats):
-    """Each run gets a fresh trial, since a trial keeps its basis and its p-values."""
+    """Each run gets a fresh trial, since a trial keeps its basis and its ties."""
     taken = min(seconds(partial(work, fresh()), 1) for _ in range(repeats))
     peak = peak_megabytes(partial(work, fresh()))
     print(f"{name:<52}{taken:>10.3f} s {peak:>10.0f} MB", flush=True)
@@ -205,6 +214,7 @@ def main():
         "N = 20,000, the most for the adaptive test", compare, partial(large_trial, 20_000, 10), 1
     )
     designs()
+    shuffles_in_strata()
     files()
 
 

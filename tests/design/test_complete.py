@@ -32,17 +32,7 @@ def test_the_moments_and_the_law_are_those_of_the_enumerated_sums(lottery, ties)
     sums = np.array([ranks @ z for z in lottery.assignments()])
     values, counts = np.unique(sums, return_counts=True)
     assert lottery.moments(ranks) == pytest.approx((sums.mean(), sums.var()))
-    assert np.array(lottery.law(ranks)) == pytest.approx(np.array([values, counts / len(sums)]))
-
-
-@each_lottery
-@pytest.mark.parametrize("alpha", [0.05, 0.2, 0.5])
-def test_the_critical_count_is_the_last_whose_tail_is_small_enough(lottery, alpha):
-    order = np.arange(lottery.n_units)
-    wins = np.array([np.greater.outer(order[z], order[~z]).sum() for z in lottery.assignments()])
-    small = [c for c in range(-1, wins.max()) if np.mean(wins <= c) <= alpha / 2]
-    assert lottery.critical_count(alpha, "exact") == small[-1]
-    assert (lottery.mean_wins, lottery.n_pairs) == (wins.mean(), wins.max())
+    assert np.array([*lottery.law(ranks)]) == pytest.approx(np.array([values, counts / len(sums)]))
 
 
 def test_every_order_of_the_tickets_gives_every_assignment_equally_often():

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import rrelab as rr
+from rrelab.design import statistic
 from rrelab.errors import collected_warnings
-from rrelab.estimators import grouped_ranks
 
 DESIGNS = {
     "strata": ({0: 2, 1: 1, 2: 2}, {"strata": np.repeat([0, 1, 2], [5, 4, 3])}),
@@ -136,7 +136,7 @@ def test_the_route_for_large_trials_finds_the_same_crossings(name, monkeypatch):
         return values - x @ np.linalg.lstsq(x, values)[0]
 
     found = [rr.rank_interval(trial, adjust=least_squares, confidence_level=0.8)]
-    monkeypatch.setattr(grouped_ranks, "MOST_SCANNED", 0)
+    monkeypatch.setattr(statistic, "MOST_SCANNED", 0)
     found.append(rr.rank_interval(trial, adjust="ols", confidence_level=0.8))
     for one in found:
         assert [one.low, one.estimate, one.high] == pytest.approx(

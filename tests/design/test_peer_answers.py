@@ -31,7 +31,7 @@ def trial_of(case, key=""):
             case["y"], case["z"], x, strata=case.get("strata"), clusters=case.get("clusters")
         )
     if key == "within" and case["expected"]["default"] == "signed":
-        return trial._replace(_grouped=StratifiedLottery(trial.z, trial.strata, trial.clusters))
+        return trial.with_design(StratifiedLottery(trial.z, trial.strata, trial.clusters))
     return trial
 
 

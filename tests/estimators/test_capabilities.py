@@ -86,7 +86,7 @@ def test_a_shuffle_that_the_batched_form_is_unsure_of_goes_to_the_definition():
 
 
 @pytest.mark.parametrize(
-    ("interval", "needed"), [("sandwich", "regressors"), ("large-sample", "standard_error")]
+    ("interval", "needed"), [("sandwich", "fit"), ("large-sample", "standard_error")]
 )
 def test_an_interval_without_its_ingredient_is_refused_where_it_is_declared(interval, needed):
     with pytest.raises(TypeError, match=needed):

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import rrelab as rr
+from rrelab.inference.advice import Adviser
 from rrelab.inference.permutation import Permutations, Resampling
 
 pytestmark = pytest.mark.filterwarnings("ignore::rrelab.RrelabWarning")
@@ -48,8 +49,8 @@ def draw(outcomes, m, n, seed=0):
 
 
 def shuffles_of(trial, count, seed):
-    drawn = Permutations(trial, Resampling(count, 0.9, None, seed))._fixed_shuffles
-    return drawn.apply(lambda batch: batch.z)[:, np.argsort(drawn.units.order)]
+    drawn = Permutations(Adviser(trial, 0.9), Resampling(count, 0.9, None, seed))._fixed_shuffles
+    return drawn.apply(lambda z: z)
 
 
 def pvalue(trial, statistic, shuffles, tau, slack):

@@ -2,20 +2,22 @@
 
 from typing import Any
 
-import pandas as pd
-
 from rrelab._input.files import delimited, typed, workbooks
 from rrelab._input.files.cells import interpreted
 from rrelab._input.files.request import Request as Request
 from rrelab._input.files.source import opened
+from rrelab._input.frames import ROLES
 from rrelab._input.reading import Reading
 
 
-def read_file(path: Any, request: Request) -> tuple[list[pd.Series], Reading]:
-    """The columns that were asked for, indexed by row number, and what was decided on the way."""
+def read_file(path: Any, request: Request) -> tuple[dict[str, Any], Reading]:
+    """The arguments of a Trial, indexed by row number, and what was decided on the way."""
     source = opened(path)
     reader = {"text": delimited, "workbook": workbooks}.get(source.format, typed)
     table = reader.read(source, request)
     if table.columns[0].empty:
         raise ValueError(f"{source.name} names the columns, but has no rows of data under them.")
-    return interpreted(table, request)
+    read, reading = interpreted(table, request)
+    roles = request.covariates, request.strata, request.clusters
+    frames = ({name: read[name] for name in names} for names in roles)
+    return dict(zip(ROLES, [*list(read.values())[:2], *frames], strict=True)), reading

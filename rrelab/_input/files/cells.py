@@ -28,7 +28,7 @@ class _Column(NamedTuple):
     unit: str = ""
 
 
-def interpreted(table: Table, request: Request) -> tuple[list[pd.Series], Reading]:
+def interpreted(table: Table, request: Request) -> tuple[dict[str, pd.Series], Reading]:
     """Columns that ``Trial`` takes as they are, and the table's reading with what was decided."""
     read = {
         name: _read(cells.rename(name), table, request)
@@ -41,7 +41,7 @@ def interpreted(table: Table, request: Request) -> tuple[list[pd.Series], Readin
             "decimal point. Check both; if one holds codes or lists, name it in categorical."
         )
     categories = (name for name in request.names[2:] if read[name].values.dtype == "category")
-    return [one.values for one in read.values()], replace(
+    return {name: one.values for name, one in read.items()}, replace(
         table.reading,
         decimal=next(iter(marks), table.reading.decimal),
         categorical=tuple(categories),

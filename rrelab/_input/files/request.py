@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import pandas as pd
@@ -35,7 +35,9 @@ class Request:
     keep_default_na: bool
 
     @classmethod
-    def checked(cls, outcome: object, treatment: object, **given: Any) -> Self:
+    def checked(cls, given: dict[str, Any]) -> Self:
+        """From the arguments of ``Trial.from_file``, by name."""
+        outcome, treatment = given["outcome"], given["treatment"]
         roles = {role: as_names(given[role]) for role in ("covariates", "strata", "clusters")}
         names = [str(name) for name in role_names(outcome, treatment, *roles.values())]
         given |= {role: [*dict.fromkeys(map(str, named))] for role, named in roles.items()}
@@ -63,7 +65,7 @@ class Request:
         )
         given["na_values"] = {str(name): as_names(values) for name, values in markers.items()}
         _require_among(names, "na_values", given["na_values"], "columns asked for")
-        return cls(names, **given)
+        return cls(names, *(given[option.name] for option in fields(cls)[1:]))
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rrelab._types import Bools
-from rrelab.design import StratifiedLottery, grouped_lottery
+from rrelab.design import Lottery, lottery_for
 from rrelab.population import Population
 
 DesignName: TypeAlias = Literal["complete", "strata", "pairs", "clusters"]
@@ -45,8 +45,8 @@ def hats_by_design(n_units: int) -> dict[str, Hats]:
     }
 
 
-def lottery_of(hats: Hats, z: Bools) -> StratifiedLottery | None:
+def lottery_of(hats: Hats, z: Bools) -> Lottery:
     """The package's design for these hats, given one of their assignments; None if complete."""
     lots = [(stratum, len(lot)) for stratum, hat in enumerate(hats) for lot in hat]
     strata, sizes = np.transpose(lots)
-    return grouped_lottery(z, strata.repeat(sizes), np.arange(len(lots)).repeat(sizes))
+    return lottery_for(z, strata.repeat(sizes), np.arange(len(lots)).repeat(sizes))

@@ -88,7 +88,7 @@ def as_r_writes(sep, quoting):
         FRAME.drop(columns="name").to_string(index=False),
         as_r_writes(" ", csv.QUOTE_NONNUMERIC),
         as_r_writes("\t", csv.QUOTE_MINIMAL),
-        gzip.compress(TEXT.encode()),
+        gzip.compress(TEXT.encode(), mtime=0),
     ],
     ids=lambda text: repr(text[:20] + text[-10:]),
 )

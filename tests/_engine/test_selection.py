@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rrelab as rr
-from rrelab._engine import weighted_sums
+from rrelab._engine import selection
+from rrelab._engine.pairwise import PairwiseDifferences
 from rrelab.errors import collected_warnings
 
 OUTCOMES = {
@@ -41,7 +42,7 @@ def test_the_search_finds_what_a_full_listing_does(seed, outcome, sample):
     )
     walsh = np.add.outer(gaps, gaps)[np.triu_indices(60)] / 2
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(weighted_sums, "SAMPLE", sample)
+        patch.setattr(selection, "ALWAYS_LISTED", sample)
         differences = np.subtract.outer(trial.treated, trial.control)[same]
         assert rr.rosenbaum(trial) == weighted_median(differences, weights)
         assert rr.rosenbaum(pairs) == pytest.approx(np.median(walsh), rel=1e-12)
@@ -75,3 +76,18 @@ def test_pairs_give_scipys_signed_rank_test(n_pairs):
     a, b = np.random.default_rng(n_pairs).standard_t(3, size=(2, n_pairs))
     trial = rr.Trial([*a, *b], [1] * n_pairs + [0] * n_pairs, strata=[*range(n_pairs)] * 2)
     assert rr.rank_sum_test(trial, 0.3).pvalue == pytest.approx(stats.wilcoxon(a - b - 0.3).pvalue)
+
+
+@pytest.mark.parametrize("outcome", OUTCOMES)
+@pytest.mark.parametrize("drift", [0, 0.6, -3])
+def test_a_level_that_moves_is_passed_where_a_full_listing_says(outcome, drift):
+    rng = np.random.default_rng(1)
+    first, second = OUTCOMES[outcome](rng, 700), OUTCOMES[outcome](rng, 450)
+    values, counts = np.unique(np.subtract.outer(first, second), return_counts=True)
+
+    def level(weight):
+        return 9_000.5 + drift * (weight - 20_000)
+
+    expected = values[np.argmax(counts.cumsum() > level(counts.cumsum()))]
+    found = PairwiseDifferences(first, second).passing_a_moving(lambda cut: level(cut.weight))
+    assert found == (-np.inf if level(0) < 0 else expected)

@@ -1,0 +1,156 @@
+"""What every lottery offers, and the one place where a law is chosen."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from rrelab._engine.groups import Everyone, Groups, Individuals
+from rrelab._input.options import generator, require_choice
+from rrelab._tolerances import NEGLIGIBLE, ROUNDING
+from rrelab._types import Bools, Floats, Seed
+from rrelab.design.laws import DiscreteLaw, Law, NormalLaw
+from rrelab.design.sandwich import Sandwich
+from rrelab.design.statistic import RankStatistic
+
+Method = Literal["auto", "exact", "asymptotic"]
+
+MOST_LISTED = {"auto": 4e6, "exact": 2e7}  # assignments times clusters: 20 or 22, in halves
+MOST_SAMPLED = 500  # clusters; with more, no few of them are likely to be most of T
+N_SAMPLED = 9_999
+
+
+class Wording(NamedTuple):
+    """How messages speak of a lottery."""
+
+    suffix: str
+    """After a method's name, such as " within 3 strata"."""
+    size: str
+
+
+class Lottery(ABC):
+    """How the treated were chosen. The units of a stratum must have equal chances of treatment.
+
+    A new lottery sets ``n_units`` and defines the abstract members. The rest then work by listing
+    or drawing assignments, and the hooks that start with an underscore can only make them quicker.
+    """
+
+    n_units: int
+    sandwich = Sandwich
+    """The standard error of a least-squares estimate, by the conventions for this design."""
+    _statistic = RankStatistic
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """The words after "randomized", such as "within 3 strata"."""
+
+    @property
+    @abstractmethod
+    def n_assignments(self) -> float:
+        """How many assignments there are. All are equally likely."""
+
+    @abstractmethod
+    def assignments(self) -> Iterator[Bools]:
+        """Every assignment, once."""
+
+    @abstractmethod
+    def assign(self, tickets: Floats) -> Bools:
+        """An assignment for each row of ``tickets``, which holds a uniform number for each unit."""
+
+    def draw(self, rng: Seed = None) -> Bools:
+        return self.assign(generator(rng).random(self.n_units))
+
+    @cached_property
+    def strata(self) -> Groups:
+        """The groups within which units are compared."""
+        return Everyone(self.n_units)
+
+    @cached_property
+    def clusters(self) -> Groups:
+        """The groups that are assigned whole. Each has one score."""
+        return Individuals(self.n_units)
+
+    @cached_property
+    def statistic(self) -> RankStatistic:
+        """The rank statistic that suits the design, with its fast kernels."""
+        return self._statistic(self.strata, self.clusters)
+
+    @property
+    def wording(self) -> Wording:
+        size = f"all {self.n_units:,} rows randomized {self}, in {self.n_assignments:,.0f} ways,"
+        return Wording(f" {self}", size)
+
+    def moments(self, scores: Floats) -> tuple[float, float]:
+        """The mean and variance, over the assignments, of the treated clusters' total."""
+        totals = self._reassignments(self.choose_method("auto") != "exact") @ scores
+        return float(totals.mean()), float(totals.var())
+
+    def choose_method(self, method: str, scores: Floats | None = None) -> str:
+        """The name of the law for these scores or, with none, for the statistic's at any effect."""
+        require_choice(("auto", "exact", "asymptotic"), method=method)
+        if method == "asymptotic":
+            return method
+        ranks = self.statistic.distribution_free if scores is None else self._are_ranks(scores)
+        if ranks and self._can_count(method, scores):
+            return "exact"
+        if not ranks and self.n_assignments * len(self.clusters) <= MOST_LISTED[method]:
+            return "exact"
+        if method == "exact":
+            raise ValueError(self._past_limit(ranks))
+        if not ranks and len(self.clusters) <= MOST_SAMPLED:
+            return "sampled"
+        return "mixture" if scores is not None and self._is_dominated(scores) else "asymptotic"
+
+    def law(self, scores: Floats, method: str = "exact") -> Law:
+        """The law of the treated clusters' total, for any real ``scores``, one for each cluster."""
+        name = method if method == "sampled" else self.choose_method(method, scores)
+        mean, variance = self.moments(scores)
+        size = float(np.abs(scores).sum())
+        # A rank sum's mean is a multiple of 1/2N, and the slack must stay under half of that.
+        slack = min(NEGLIGIBLE * size, 0.25 / self.n_units + ROUNDING * size)
+        if name in ("asymptotic", "mixture"):
+            normal = NormalLaw(name, mean, slack, *np.array([[mean], [1], [variance]]))
+            return self._refined(normal, scores, chosen=method == "auto")
+        if name == "exact" and self._are_ranks(scores):
+            return DiscreteLaw(name, mean, slack, *self._counted(scores))
+        totals = np.sort(self._reassignments(name == "sampled") @ scores)
+        chance = 1 / (len(totals) + (name == "sampled"))
+        if name == "sampled":  # the observed assignment joins them, as extreme in either tail
+            totals = np.r_[-math.inf, totals, math.inf]
+        return DiscreteLaw(name, mean, slack, totals, np.full(len(totals), chance))
+
+    # Any lottery can list or draw its assignments
+
+    def _reassignments(self, sampled: bool) -> Floats:
+        """A row for each assignment, or for each of a fixed sample, so that all calls agree."""
+        if sampled not in (kept := vars(self).setdefault("_kept", {})):
+            tickets = np.random.default_rng(0).random((N_SAMPLED * sampled, self.n_units))
+            z = self.assign(tickets) if sampled else np.array(list(self.assignments()))
+            kept[sampled] = self.clusters.at_firsts(z).astype(float)
+        return np.asarray(kept[sampled])
+
+    def _past_limit(self, ranks: bool) -> str:
+        return (
+            f"The exact law is past its limit for {self.n_units:,} units randomized {self}. "
+            "Use method='auto'."
+        )
+
+    # Some can count the sums of ranks without listing them, or improve on one normal curve
+
+    def _are_ranks(self, scores: Floats) -> bool:
+        return False
+
+    def _can_count(self, method: str, ranks: Floats | None) -> bool:
+        return False
+
+    def _counted(self, ranks: Floats) -> tuple[Floats, Floats]:
+        raise NotImplementedError
+
+    def _is_dominated(self, scores: Floats) -> bool:
+        return False
+
+    def _refined(self, normal: NormalLaw, scores: Floats, *, chosen: bool) -> NormalLaw:
+        return normal

@@ -1,0 +1,132 @@
+"""A design's rank statistic T: how units are scored, and the kernel that follows T over effects."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rrelab._engine.groups import Groups
+from rrelab._engine.lines import PARALLEL
+from rrelab._engine.pairwise import PairwiseDifferences
+from rrelab._engine.residual_staircases import Residuals, ScoredStaircase
+from rrelab._engine.selection import Cut, SortedSums, index_ranges
+from rrelab._engine.staircase import DifferenceStaircase, Staircase
+from rrelab._types import Bools, Floats, Ints
+from rrelab.errors import Doubt
+
+MOST_SCANNED = 500_000  # crossings: 1,000 units in one stratum, or 707 pairs
+
+
+class RankStatistic:
+    """The treated units' sum of ranks, each centred in its stratum of n and divided by n + 1."""
+
+    name = "rank"
+    test_name = "{law} {name} test"
+    units = "units"
+    """What there must be more of, for a bounded interval."""
+    tie_rules: tuple[str, ...] = ("average",)
+    distribution_free = False
+    """Whether, without ties, its null law is the same whichever unit holds which rank."""
+
+    def __init__(self, strata: Groups, clusters: Groups) -> None:
+        self.strata, self.clusters, self.divisors = strata, clusters, strata.sizes + 1
+        self.largest_step = 1 / int(self.divisors.min())
+        """The most that T can move, under any assignment, when two units change places."""
+
+    def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
+        """One for each cluster. Values within ``tolerance`` of each other are tied."""
+        ranks = self.strata.centred_ranks(values, tolerance)
+        return self.clusters.sums(ranks / self.strata.to_members(self.divisors))
+
+    def total(self, scores: Floats, z: Bools) -> float:
+        """T."""
+        return float(scores @ self.clusters.at_firsts(z))
+
+    def untied_scores(self) -> Floats:
+        """Centred scores for outcomes that have no ties, nor do their gaps."""
+        places = self.strata.centred_ranks(np.arange(len(self.strata.codes), dtype=float))
+        return self.scores(places * (self.strata.codes + 1))
+
+    def why_unbounded(self, law: str, by_adjustment: bool) -> Doubt:
+        return Doubt(
+            f"The {self.units} are too few or too uneven for the {law} test to reject every large "
+            "effect, so the interval is unbounded. Lower confidence_level"
+            f"{', use fewer covariates' * by_adjustment}, or use the difference in means."
+        )
+
+    # T as a function of the effect tested
+
+    def differences(self, y: Floats, z: Bools) -> DifferenceStaircase:
+        """Without covariates, T steps down at each difference within a stratum."""
+        units = np.flatnonzero(z), np.flatnonzero(~z)
+        rows, columns = (Groups(self.strata.codes[arm]) for arm in units)
+        treated, control = units[0][rows.order(y[z])], units[1][columns.order(-y[~z])]
+        stratum, steps = rows.sorted_codes, 1 / self.divisors
+        starts, rivals = columns.starts[stratum], columns.sizes[stratum]
+        if len(rows) == 1:
+            sums: SortedSums = PairwiseDifferences(y[treated], y[control])
+        else:
+            sums = SortedSums(y[treated], -y[control], starts, starts + rivals, steps[stratum])
+
+        @cache
+        def unmoved() -> tuple[Ints, ...]:
+            """Each arm's clusters, and their ranks less what ``scores_at`` takes for a cut."""
+            ours, theirs = self.clusters.codes[treated], self.clusters.codes[control]
+            above = rows.ranks_of_sorted(sums.first) + rivals / 2 + starts
+            middles = (rows.starts + rows.sizes / 2)[columns.sorted_codes]
+            below = middles - columns.ranks_of_sorted(sums.second)
+            return ours, theirs, np.bincount(np.append(ours, theirs), np.append(above, below))
+
+        def scores_at(cut: Cut) -> Floats:
+            ours, theirs, ranks = unmoved()
+            losses = np.bincount(cut.ends, minlength=len(control))[: len(control)].cumsum()
+            lost = np.bincount(ours, cut.ends, len(ranks)) + np.bincount(theirs, losses, len(ranks))
+            return np.asarray((ranks - lost) * steps[self.clusters.at_firsts(self.strata.codes)])
+
+        return DifferenceStaircase(sums, scores_at, steps[0] if len(rows) == 1 else 1)
+
+    def staircase(self, residuals: Residuals) -> Staircase:
+        jumps = None
+        if self.can_scan and not residuals.refit:
+            gaps, slopes = self._contrasts(residuals.e), self._contrasts(residuals.w)
+            crosses = np.abs(slopes) > PARALLEL
+            jumps = gaps[crosses] / slopes[crosses]
+        return ScoredStaircase(residuals, self, jumps)
+
+    @property
+    def can_scan(self) -> bool:
+        """Whether every effect at which two residuals change places can be listed."""
+        return bool(self.strata.sizes @ (self.strata.sizes - 1) <= 2 * MOST_SCANNED)
+
+    def _contrasts(self, values: Floats) -> Floats:
+        """The linear forms whose signs settle the scores."""
+        ordered, ends = values[self.strata.codes.argsort()], self.strata.sizes.cumsum()
+        i, j = index_ranges(np.arange(len(values)) + 1, ends[self.strata.sorted_codes])
+        return np.asarray(ordered[i] - ordered[j])
+
+    # T under many assignments at once, where only its sign is wanted
+
+    def leads(self, values: Floats, z: Bools) -> Floats:
+        """How far T is above its mean, for each row of both. A tie may fall either way."""
+        scores = self.strata.untied_ranks / self.divisors[self.strata.sorted_codes]
+        return np.asarray(np.take_along_axis(z, self.strata.order(values), axis=-1) @ scores)
+
+    def leads_beyond(self, y: Floats, effect: float) -> Callable[[Bools], Floats]:
+        """The same for ``y`` less an effect. One order then serves every assignment."""
+        strata, order = self.strata, self.strata.order(y)
+        starts = strata.starts[strata.sorted_codes]
+        stops = starts + strata.sizes[strata.sorted_codes]
+        descending = y[order][starts + stops - 1 - np.arange(len(y))]
+        lost = SortedSums(y[order], -descending, starts, stops, None).cut(effect).ends - starts
+        weights, edges = 1 / self.divisors, np.append(strata.starts, len(y))
+
+        def leads(z: Bools) -> Floats:
+            z, rivals_so_far = z.take(order, axis=1), np.zeros((len(z), len(y) + 1), np.int32)
+            np.cumsum(~z, axis=1, out=rivals_so_far[:, 1:])
+            beaten = rivals_so_far.take(stops - lost, axis=1) * z
+            wins = np.add.reduceat(beaten, strata.starts, axis=1, dtype=np.int64)
+            before, rivals = rivals_so_far[:, edges[:-1]], np.diff(rivals_so_far[:, edges])
+            return np.asarray((wins - (strata.sizes - rivals) * (before + rivals / 2)) @ weights)
+
+        return leads

@@ -1,0 +1,112 @@
+"""Inverting the rank test: the constant effects that it accepts, under any lottery."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rrelab._engine.laws import normal_quantile
+from rrelab._engine.staircase import Bound, DifferenceStaircase, MovingBound, Staircase
+from rrelab._tolerances import DECIMAL_SLACK, ROUNDING
+from rrelab._types import Floats
+from rrelab.design import Lottery, Method
+from rrelab.errors import Doubt, UndefinedEstimateError
+from rrelab.estimators.ranks import residual_staircase, where_centred
+from rrelab.estimators.residuals import Adjustment
+from rrelab.inference.interval import Interval, doubted, out_of_reach, whole_line
+from rrelab.inference.rank_test import rank_sum_and_law
+from rrelab.trial import Trial
+
+
+def accepted_effects(
+    trial: Trial, level: float, adjust: Adjustment | None = None, method: Method = "auto"
+) -> Interval:
+    """From the lowest effect that is not too low for the test to the highest not too high."""
+    design, statistic = trial.design, trial.design.statistic
+    law, doubts = design.choose_method(method), out_of_reach(trial, level)
+    found, reachable = whole_line(math.nan, level, f"{law} {statistic.name} test"), not doubts
+    try:
+        steps = statistic.differences(trial.y, trial.z) if adjust is None else None
+        searched = steps or residual_staircase(trial, adjust)
+        centre = searched
+        # T over a standard deviation that moves need not be monotone. An exact p-value is.
+        if steps and law == "asymptotic" and not statistic.distribution_free and statistic.can_scan:
+            searched = residual_staircase(trial, None)
+        if reachable:
+            bounds = critical_values(design, searched, law, 1 - level)
+            low, high = sorted(searched.first_within(bounds[way], way) for way in (1, -1))
+            rounding = end_rounding(trial, low, high) if steps else searched.resolution
+            found = replace(found, low=low, high=high, _rounding=rounding)
+        found = replace(found, estimate=where_centred(centre))
+    except UndefinedEstimateError as error:  # the interval can stand where the estimate does not
+        doubts.append(Doubt(f"{error} The interval's estimate is NaN."))
+    if reachable and math.isinf(found.length):
+        by_adjustment = not steps and accepted_effects(trial, level, None, method).length < math.inf
+        if not (by_adjustment and doubts):
+            doubts.append(statistic.why_unbounded(law, by_adjustment))
+
+    def rejects(tau: float) -> bool:
+        return rank_test_rejects(trial, tau, level, doubts, adjust, method)
+
+    if steps:
+        found = with_ends_tested(found, steps, rejects)
+    elif 0 in (found.low, found.high) and not found.is_point and rejects(0):
+        found = replace(found, _rejected=(0.0,))
+    return doubted(found, *doubts)
+
+
+def critical_values(design: Lottery, steps: Staircase, law: str, alpha: float) -> dict[int, Bound]:
+    """The most that the centred statistic may be, under 1, and the least, under -1.
+
+    Where one exact law serves every effect it is the tie-free one, which is safe under any ties.
+    """
+    statistic, scores = design.statistic, None
+    if statistic.distribution_free:
+        scores = statistic.untied_scores() if law == "exact" else steps.lasting_scores()
+    if scores is not None:
+        null = design.law(scores, law)
+        return {way: null.critical_value(way, alpha / 2) for way in (1, -1)}
+
+    def at(way: int, scores: Floats) -> float:
+        return design.law(scores, law).critical_value(way, alpha / 2)
+
+    # As two units change places it moves by one step at most, or by so many steps of its spread.
+    drift = max(normal_quantile(alpha), 1)
+    return {way: MovingBound(partial(at, way), drift) for way in (1, -1)}
+
+
+def rank_test_rejects(
+    trial: Trial,
+    tau: float,
+    level: float,
+    doubts: list[Doubt],
+    adjust: Adjustment | None = None,
+    method: Method = "auto",
+) -> bool:
+    """The test's own doubts are added to ``doubts``."""
+    statistic, law = rank_sum_and_law(trial, tau, adjust, method)
+    doubts += law.doubts()
+    return law.pvalue(statistic, "two-sided") <= (1 - level) * (1 + DECIMAL_SLACK)
+
+
+def end_rounding(trial: Trial, low: float, high: float) -> float:
+    """Ends that are differences carry the rounding of the two outcomes behind each."""
+    some = np.sort(trial.y[:: 1 + trial.n_units // 100])
+    furthest = max((abs(end) for end in (low, high) if math.isfinite(end)), default=0)
+    return 2 * ROUNDING * (abs(float(some[len(some) // 2])) + furthest)
+
+
+def with_ends_tested(
+    interval: Interval, steps: DifferenceStaircase, rejects: Callable[[float], bool]
+) -> Interval:
+    """Mark the ends that are rejected, where that matters: at 0, or where many pairs are tied."""
+    if math.isinf(interval.length):
+        return interval
+    ends, slack = sorted({interval.low, interval.high}), interval._rounding
+    doubtful = (end for end in ends if end == 0 or steps.holds_many(end - slack, end + slack))
+    rejected = tuple(filter(rejects, doubtful))
+    adjacent = len(rejected) == 2 and not steps.sums.n_between(ends[0] + slack, ends[1] - slack)
+    empty = adjacent or (bool(rejected) and interval.is_point)
+    return replace(interval, _rejected=rejected, _empty=empty)

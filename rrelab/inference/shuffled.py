@@ -1,0 +1,129 @@
+"""An estimator under shuffles of the assignment, and the constant effects that its test accepts."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from rrelab._engine import fits
+from rrelab._engine.inversion import Search
+from rrelab._engine.rank_quantile import RankScreen
+from rrelab._engine.shuffles import Batch, Shuffles, Units
+from rrelab._tolerances import FIT_ROUNDING, TINY, tidied
+from rrelab._types import Bools, Floats, Ints
+from rrelab.estimators import Estimator, capabilities_of, estimates_under
+from rrelab.estimators.ranks import rosenbaum
+from rrelab.trial import Trial
+
+HORIZON = 1e6  # in ranges of the outcomes; a test that accepts this far out accepts everything
+FOLLOWS = 1e-3  # the share of a shift by which an iterative estimator may fail to follow it
+FEW_SHUFFLES = 4  # these are estimated in full sooner than they are screened
+PILOT_SHUFFLES = 40  # enough for a first guess at the interval's length
+DISTINCT = 100  # a length of this many rounding errors is no artefact of them
+
+
+def without_effect(trial: Trial, tau0: float) -> Trial:
+    return trial._replace(y=trial.y - tau0 * trial.z)
+
+
+def follows_a_shift(trial: Trial, estimator: Estimator, estimate: float) -> bool:
+    """Whether the estimator is in the outcome's units, and moves with the treated."""
+    shift = float(np.ptp(trial.y)) or abs(float(trial.y[0])) or 1.0
+    moved = estimates_under([trial.z], estimator, without_effect(trial, -shift)).item()
+    return bool(abs(moved - estimate - shift) <= FOLLOWS * shift)
+
+
+def units_of(null: Trial, adjusted: bool) -> Units:
+    basis = null._covariates.basis if adjusted and null._covariates else np.empty((null.n_units, 0))
+    return Units(null.y, null.design.strata, basis)
+
+
+class Shuffled:
+    """An estimator on a ``null`` trial, whose outcomes no assignment would change."""
+
+    def __init__(self, null: Trial, estimator: Estimator) -> None:
+        self._null, self._estimator, self._can = null, estimator, capabilities_of(estimator)
+        self._units = units_of(null, self._can.needs_covariates)
+
+    @cached_property
+    def screen(self) -> RankScreen | None:
+        return self._can.screen(self._null.design.statistic, self._units, **self._can.options)
+
+    def sizes_in_full(self, z: Bools) -> Floats:
+        """For each row, by the estimator's definition; infinity where it is undefined."""
+        return np.abs(estimates_under(z, self._estimator, self._null))
+
+    def sizes(self, z: Bools) -> Floats:
+        """The same by its batched form, wherever that is sure."""
+        sizes = np.abs(self._can.batched(Batch(self._units, z), **self._can.options))
+        unsure = np.isnan(sizes)
+        sizes[unsure] = self.sizes_in_full(z[unsure])
+        return sizes
+
+
+class InvertedTest:
+    """One estimator's test of every constant effect, on shuffles that ``needed`` must accept."""
+
+    def __init__(self, trial: Trial, estimator: Estimator, shuffles: Shuffles, needed: int) -> None:
+        self._trial, self._estimator, self._shuffles = trial, estimator, shuffles
+        self._can, self._needed, self.n_undefined = capabilities_of(estimator), needed, 0
+
+    def ends(self, estimate: float) -> tuple[float, float, float]:
+        """The lowest and the highest effect accepted, and how far rounding may have moved them."""
+        trial, count = self._trial, self._shuffles.count
+        centre = rosenbaum(trial) if self._can.scores else estimate
+        null = without_effect(trial, centre)
+        rounding = FIT_ROUNDING * (fits.median(np.abs(trial.y)) + abs(centre)) + TINY
+        reach = max(float(np.ptp(null.y)), DISTINCT * rounding)
+        if self._can.scores:
+            step = fits.median_deviation(null.y) / math.sqrt(min(trial.n_treated, trial.n_control))
+        else:
+            pilot = np.arange(min(count, PILOT_SHUFFLES))
+            sizes = np.sort(self._sizes(Shuffled(null, self._estimator), pilot))
+            step = float(sizes[int(len(sizes) * max(1 - 4 * self._needed / count, 0.25))])
+        if not DISTINCT * rounding < step < math.inf:
+            step = reach / math.sqrt(trial.n_units)
+        ends, blur = [], 0.0
+        for way in (-1, 1):
+            excess = partial(self._excess, centre, way)
+            if self._can.scores:
+                excess = partial(self._score_excess, self._can.scores, centre, way, step)
+            search = Search(excess, count, self._needed, step, HORIZON * reach, rounding)
+            distance = search.furthest_accepted(self._can.monotone)
+            ends.append(tidied(centre + way * distance, search.resolution(distance), DISTINCT))
+            blur = max(blur, search.resolution(distance)) if distance < math.inf else blur
+        return ends[0], ends[1], blur
+
+    def _sizes(self, shuffled: Shuffled, rows: Ints) -> Floats:
+        sizes = self._shuffles.apply(shuffled.sizes, rows)
+        self.n_undefined = max(self.n_undefined, int(np.isinf(sizes).sum()))
+        return sizes
+
+    def _excess(self, centre: float, way: int, distance: float, rows: Ints) -> Floats:
+        null, observed = without_effect(self._trial, centre + way * distance), distance
+        shuffled, surplus = Shuffled(null, self._estimator), np.zeros(len(rows))
+        if not self._can.monotone:  # an iteration's own error must not reject the trial itself
+            observed = min(shuffled.sizes_in_full(null.z[None]).item(), distance)
+        if len(rows) > FEW_SHUFFLES and (screen := shuffled.screen):
+            beyond = screen.surplus_beyond(observed - screen.blur(observed))
+            surplus = self._shuffles.apply(beyond, rows)
+        excesses, unsure = np.copysign(np.inf, surplus), surplus == 0
+        excesses[unsure] = self._sizes(shuffled, rows[unsure]) - observed
+        return excesses
+
+    def _score_excess(
+        self,
+        scores_of: Callable[[Floats], Floats],
+        centre: float,
+        way: int,
+        step: float,
+        distance: float,
+        rows: Ints,
+    ) -> Floats:
+        """The observed sum keeps its sign, so the search runs on past the centre's own side."""
+        scores = scores_of(without_effect(self._trial, centre + way * distance).y)
+        mean, variance = self._trial.design.moments(scores)
+        sums = self._shuffles.apply(lambda z: z @ scores, rows)
+        observed = way * (mean - scores @ self._trial.z)
+        return np.asarray(step * (np.abs(sums - mean) - observed) / (math.sqrt(variance) or 1))
