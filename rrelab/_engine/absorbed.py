@@ -30,9 +30,13 @@ class LinearFit:
         return len(self.cells) + int(self.basis.shape[1])
 
     @cached_property
-    def leverages(self) -> Floats:
+    def inflation(self) -> Floats:
+        """For each row, 1 over the root of 1 less its leverage; 0 where the leverage is 1."""
+        free = 1 - 1 / self.cells.sizes
+        if not self.basis.size:
+            return self.cells.to_members(_inverse_root(free))
         own = np.einsum("ij,ij->i", self.basis, self.basis)
-        return np.asarray(own + self.cells.to_members(1 / self.cells.sizes))
+        return _inverse_root(self.cells.to_members(free) - own)
 
     @property
     def _hat_factor(self) -> Floats:
@@ -41,12 +45,12 @@ class LinearFit:
 
     def residuals(self, y: Floats) -> Floats:
         centred = self.cells.centred(y)
-        return np.asarray(centred - self.basis @ (centred @ self.basis))
+        return centred - self.basis @ (centred @ self.basis) if self.basis.size else centred
 
     @cached_property
     def has_a_say(self) -> Bools:
         """A row fitted by its own indicator has leverage one, but no weight in the estimate."""
-        return np.asarray(np.abs(self.weights) > NO_SAY * np.abs(self.weights).max())
+        return np.asarray((sizes := np.abs(self.weights)) > NO_SAY * sizes.max())
 
     def adjusted_weights(self, clusters: Groups) -> tuple[Floats, Bools]:
         """The weights times (I - H)^(-1/2) in each cluster: CR2, or for clusters of one HC2.
@@ -54,8 +58,7 @@ class LinearFit:
         Also the rows that the fit passes through, so that their errors go unseen.
         """
         if len(clusters) == len(self.weights):
-            inflation = _inverse_root(1 - self.leverages)
-            return self.weights * inflation, self.has_a_say & (inflation == 0)
+            return self.weights * self.inflation, self.has_a_say & (self.inflation == 0)
         factor = self._hat_factor
         grams = np.array([clusters.sums(row * factor) for row in factor]).T  # UU' is small
         leverages, axes = np.linalg.eigh(grams)
@@ -72,7 +75,7 @@ class LinearFit:
         """Of the scaled chi-square nearest to the sandwich, under equal, independent errors."""
         own, fitted = clusters.sums(adjusted**2), clusters.sums(self._hat_factor * adjusted)
         expected = own - (fitted**2).sum(axis=0)
-        by_cell = Groups(clusters.at_firsts(self.cells.codes)).sums(fitted[0] * fitted)
+        by_cell = self.cells.among(clusters).sums(fitted[0] * fitted)
         slopes = norm(fitted[1:] @ fitted[1:].T) ** 2
         shared = 2 * norm(by_cell) ** 2 - norm(by_cell[0]) ** 2 + slopes
         square = own @ (2 * expected - own) + shared

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rrelab._types import Bools, Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints, Bools)
+LARGE = 1_000_000
 
 
 class Groups:
@@ -35,6 +36,10 @@ class Groups:
     def starts(self) -> Ints:
         """Where each group starts, once they are sorted."""
         return np.asarray(self.sizes.cumsum() - self.sizes)
+
+    def among(self, finer: "Groups") -> "Groups":
+        """The same partition, of groups that each lie inside one of these."""
+        return Everyone(len(finer)) if len(self) == 1 else Groups(finer.at_firsts(self.codes))
 
     def sums(self, values: Floats | Ints | Bools) -> Floats:
         if len(self) == 1:
@@ -64,7 +69,7 @@ class Groups:
 
     def order(self, values: Floats | Ints) -> Ints:
         """The order by group, and by value within each."""
-        order = values.argsort()
+        order = _argsort(values)
         if len(self) == 1:
             return order
         short = self.codes.astype(np.min_scalar_type(len(self)))  # 16 bits get a radix sort
@@ -79,24 +84,35 @@ class Groups:
     @property
     def untied_ranks(self) -> Floats:
         """The centred ranks of values that are in ``order`` and have no ties."""
-        return np.arange(len(self.codes), dtype=float) - self._middles
+        ranks = np.arange(len(self.codes), dtype=float)
+        return np.subtract(ranks, self._middles, out=ranks)
 
     def centred_ranks(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
         """Average ranks within each group, less their mean. Neighbours this close are tied."""
         order, ranks = self.order(values), np.empty(values.shape)
-        slack = np.broadcast_to(tolerance, values.shape)[order]
-        ranks[order] = self.ranks_of_sorted(values[order], np.maximum(slack[1:], slack[:-1]))
+        gaps = np.diff(values.take(order))
+        near = np.flatnonzero((gaps > 0) & (gaps <= np.max(tolerance)))
+        slack = np.broadcast_to(tolerance, values.shape)[[order[near], order[near + 1]],].max(
+            axis=0
+        )
+        gaps[near] *= gaps[near] > slack
+        ranks[order] = self.ranks_of_runs(gaps > 0)
         return ranks
 
-    def ranks_of_sorted(self, ordered: Floats, slack: Floats | float = 0) -> Floats:
+    def ranks_of_sorted(self, ordered: Floats) -> Floats:
         """The same, for values that are in ``order`` already."""
-        is_new = np.append(True, np.diff(ordered) > slack)
+        return self.ranks_of_runs(ordered[1:] > ordered[:-1])
+
+    def ranks_of_runs(self, rises: Bools) -> Floats:
+        """The same, given only where those values rise."""
+        is_new = np.append(True, rises)
         is_new[self.starts] = True
         if is_new.all():
             return self.untied_ranks
         runs = np.flatnonzero(is_new)
-        lengths = np.diff(runs, append=len(ordered))
-        return np.asarray(np.repeat(runs + (lengths - 1) / 2, lengths) - self._middles)
+        lengths = np.diff(runs, append=len(is_new))
+        ranks = np.repeat(runs + (lengths - 1) / 2, lengths)
+        return np.subtract(ranks, self._middles, out=ranks)
 
 
 class Everyone(Groups):
@@ -122,3 +138,15 @@ class Individuals(Groups):
 
     def to_members(self, by_group: Array) -> Array:
         return by_group
+
+
+def _argsort(values: Floats | Ints) -> Ints:
+    """NumPy's is slow where most of many values are equal, so those are set aside."""
+    if values.ndim > 1 or len(values) < LARGE:
+        return values.argsort()
+    pile = np.median(values[:: len(values) // 100])
+    if 2 * len(others := np.flatnonzero(values != pile)) > len(values):
+        return values.argsort()
+    others = others[values[others].argsort()]
+    below = np.count_nonzero(values[others] < pile)
+    return np.concatenate([others[:below], np.flatnonzero(values == pile), others[below:]])

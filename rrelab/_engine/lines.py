@@ -28,8 +28,8 @@ Pairs = tuple[Ints, Ints]  # each pair's treated line, and its control's
 
 def only_falls(w: Floats, z: Bools) -> Bools:
     """Whether every treated line falls faster than every control's, so that U is monotone."""
-    slowest_treated = np.where(z, w, np.inf).min(axis=-1)
-    fastest_control = np.where(z, -np.inf, w).max(axis=-1)
+    aside = np.ptp(w) + 1  # moves the other arm out of the way, far quicker than a mask would
+    slowest_treated, fastest_control = (w + aside * ~z).min(axis=-1), (w - aside * z).max(axis=-1)
     return np.asarray(slowest_treated > fastest_control + PARALLEL)
 
 

@@ -20,6 +20,7 @@ from rrelab._types import Floats, Ints
 ALWAYS_LISTED = 20_000  # sorting so many is quicker than another round of cuts
 BLOCK = 16_384  # rows whose work stays in the cache
 LEAST_SAMPLE = 2_000
+SAMPLE_MARGIN = 1.5  # in roots of its size: three times the standard error of a random sample
 GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -51,7 +52,8 @@ class SortedSums:
         self, first: Floats, second: Floats, starts: Ints, stops: Ints, weights: Floats | None
     ) -> None:
         self.first, self.second, self._weights = first, second, weights
-        self.lowest = Cut(-math.inf, starts, 0, 0.0)
+        self.lowest, self._sizes_at = Cut(-math.inf, starts, 0, 0.0), dict[float, int]()
+        self._before_starts = int(starts.sum())
         self._highest = self._measured(math.inf, stops)
         self.size, self.half = self._highest.size, self._highest.weight / 2
         self.slack = ROUNDING * self.half
@@ -81,7 +83,8 @@ class SortedSums:
         low, high = self.lowest, self._highest
         if (short := level(low) - low.weight) < 0 or (over := high.weight - level(high)) <= 0:
             return math.copysign(math.inf, short)
-        aim = self.half
+        self.median()  # the level is much the same at its cuts as where it is passed
+        aim = level(self._known[1]) if len(self._known) > 2 else self.half
         for turn in count():
             if self._holds_one_value(low, high):
                 break
@@ -91,16 +94,18 @@ class SortedSums:
             for target in [aim, middle] if turn > 3 else [aim]:  # halving cannot stall
                 for pivot in self._pivots(np.array([target]), low, high):
                     if low.value < pivot < high.value:
-                        aim = level(cut := self.cut(pivot, low, high))
+                        aim = level(cut := self.cut(pivot, low, high, self._is_near(target, low)))
                         if cut.weight > aim:
                             high, over = cut, cut.weight - aim
                         else:
                             low, short = cut, aim - cut.weight
         return float(self._sample(low, high)[0][0]) + 0.0
 
-    def n_between(self, low: float, high: float) -> int:
-        """How many sums lie from ``low`` to ``high``, both included."""
-        return self.cut(high).size - self.cut(just_below(low)).size
+    def holds_more_than(self, most: float, low: float, high: float) -> bool:
+        """Whether more sums than that lie from ``low`` to ``high``, both included."""
+        below = max((size for value, size in self._sizes_at.items() if value < low), default=0)
+        up_to = min(size for value, size in self._sizes_at.items() if value >= high)
+        return up_to - below > most and self.cut(high).size - self.cut(just_below(low)).size > most
 
     def cut(
         self, value: float, low: Cut | None = None, high: Cut | None = None, near: bool = False
@@ -117,8 +122,8 @@ class SortedSums:
         return self._measured(value, ends)
 
     def _measured(self, value: float, ends: Ints) -> Cut:
-        size = int((counts := ends - self.lowest.ends).sum())
-        weight = size if self._weights is None else self._weights @ counts
+        size = self._sizes_at[value] = int(ends.sum()) - self._before_starts
+        weight = size if self._weights is None else self._weights @ (ends - self.lowest.ends)
         return Cut(value, ends, size, float(weight))
 
     def _select(self, levels: Floats, cuts: list[Cut]) -> Iterator[Floats]:
@@ -134,12 +139,13 @@ class SortedSums:
             else:
                 finer = [low]
                 for pivot in tracked(self._pivots(wanted, low, high), "Selecting differences"):
-                    ahead = wanted - finer[-1].weight
-                    near = bool(((ahead >= 0) & (ahead < len(self.first) / 2)).any())
-                    finer.append(self.cut(pivot, finer[-1], high, near))
+                    finer.append(self.cut(pivot, finer[-1], high, self._is_near(wanted, finer[-1])))
                 if len(self._known) == 2:
                     self._known = [*finer, high]
                 yield from self._select(wanted, [*finer, high])
+
+    def _is_near(self, levels: Floats | float, cut: Cut) -> bool:
+        return bool(np.any((cut.weight <= levels) & (levels < cut.weight + len(self.first))))
 
     def _is_narrow(self, low: Cut, high: Cut) -> bool:
         """Whether to list the band. Weights must follow the sort, which makes it slower."""
@@ -154,7 +160,7 @@ class SortedSums:
     def _pivots(self, levels: Floats, low: Cut, high: Cut) -> list[float]:
         """Values likely to lie just either side of each cluster of levels, in ascending order."""
         sums, weights = self._sample(low, high)
-        margin = 0 if self._is_narrow(low, high) else len(sums) ** 0.5
+        margin = 0 if self._is_narrow(low, high) else SAMPLE_MARGIN * len(sums) ** 0.5
         pivots = set()
         for place in brackets(weights.searchsorted(levels, "right"), margin, len(sums)):
             pivots.add(value := float(sums[place]))

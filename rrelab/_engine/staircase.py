@@ -72,4 +72,4 @@ class DifferenceStaircase(Staircase):
     def holds_many(self, low: float, high: float) -> bool:
         """Whether ties put so many sums from ``low`` to ``high`` that the test could turn there."""
         many = self.many or self.sums.size / math.sqrt(24 * len(self.sums.first))
-        return many < math.inf and self.sums.n_between(low, high) > max(many, 1)
+        return self.sums.holds_more_than(max(many, 1), low, high)

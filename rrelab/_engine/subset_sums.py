@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from rrelab._engine import block_laws
+from rrelab._engine.selection import BLOCK
 from rrelab._progress import tracked
 from rrelab._types import Floats, Ints
 
@@ -14,7 +15,10 @@ UNITS_PER_BLOCK_ENTRY = 1_000  # steps of ``_tied_law`` that take as long as one
 
 def are_ranks(scores: Floats) -> bool:
     """Whether they are whole or halves, and lie as close together as ranks do."""
-    return bool(np.ptp(scores) <= len(scores) and np.array_equal(2 * scores, np.rint(2 * scores)))
+    halves = (2 * scores[start : start + BLOCK] for start in range(0, len(scores), BLOCK))
+    return bool(np.ptp(scores) <= len(scores)) and all(
+        (one == np.rint(one)).all() for one in halves
+    )
 
 
 def subset_sum_law(ranks: Floats, count: int) -> tuple[Floats, Floats]:

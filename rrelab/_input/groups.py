@@ -88,7 +88,7 @@ def planned_assignment(
 ) -> tuple[Bools, Ints, Ints]:
     """One assignment that treats so many clusters of each stratum; and both sets of codes."""
     stratum, cluster = read_groups(np.zeros(len((strata + clusters)[0]), bool), strata, clusters)
-    blocks = Groups(stratum[Groups(cluster).firsts])
+    blocks = Groups(stratum).among(Groups(cluster))
     labels = _keys(strata, Groups(stratum).firsts) if strata else [None]
     counts = [n_treated.get(one) if isinstance(n_treated, Mapping) else n_treated for one in labels]
     for label, count, size in zip(labels, counts, blocks.sizes.tolist(), strict=True):

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rrelab._engine import block_laws, pairwise, residual_staircases
-from rrelab._engine.groups import Everyone
 from rrelab._engine.staircase import DifferenceStaircase, Staircase
 from rrelab._engine.subset_sums import are_ranks, subset_sum_law
 from rrelab._engine.ties import Ties
@@ -42,14 +41,10 @@ class RankSum(RankStatistic):
     def differences(self, y: Floats, z: Bools) -> DifferenceStaircase:
         sums = pairwise.PairwiseDifferences(y.compress(z), y.compress(~z))
         m, n = len(sums.first), len(sums.second)
-
-        def ranks_with_arms_apart(_cut: object) -> Floats:
-            treated = Everyone(m).ranks_of_sorted(sums.first)
-            return np.append(treated + n / 2, Everyone(n).ranks_of_sorted(sums.second) - m / 2)
-
-        tied = any((arm[1:] == arm[:-1]).any() for arm in (sums.first, sums.second))
-        many = math.sqrt(m * n * (m + n) / 12) / 2 if tied else math.inf
-        return DifferenceStaircase(sums, ranks_with_arms_apart, many=many)
+        rises = [arm[1:] > arm[:-1] for arm in (sums.first, sums.second)]
+        apart = np.concatenate([rises[0], [True], rises[1]])  # as if the arms did not overlap
+        many = math.inf if apart.all() else math.sqrt(m * n * (m + n) / 12) / 2
+        return DifferenceStaircase(sums, lambda _: self.strata.ranks_of_runs(apart), many=many)
 
     def staircase(self, residuals: residual_staircases.Residuals) -> Staircase:
         if residuals.refit:

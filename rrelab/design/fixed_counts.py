@@ -8,7 +8,7 @@ from itertools import chain, combinations, product
 import numpy as np
 from scipy.special import comb
 
-from rrelab._engine.groups import Everyone, Groups
+from rrelab._engine.groups import Groups
 from rrelab._types import Bools, Floats, Ints
 from rrelab.design.lottery import N_SAMPLED, Lottery
 
@@ -22,9 +22,7 @@ class FixedCounts(Lottery):
     @cached_property
     def _blocks(self) -> Groups:
         """The strata, as a partition of the clusters."""
-        if len(self.strata) == 1:
-            return Everyone(len(self.clusters))
-        return Groups(self.clusters.at_firsts(self.strata.codes))
+        return self.strata.among(self.clusters)
 
     @cached_property
     def _members(self) -> list[Ints]:

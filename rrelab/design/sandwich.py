@@ -9,7 +9,6 @@ from scipy.linalg import norm
 from rrelab._engine.absorbed import LinearFit
 from rrelab._engine.groups import Groups
 from rrelab._engine.laws import welch_df
-from rrelab._tolerances import NEARLY_SINGULAR
 from rrelab._types import Bools, Floats
 
 UNEVEN_STRATA = 2  # the ratio of sizes from which the spread between strata misled in simulation
@@ -27,12 +26,11 @@ class Sandwich:
     def __init__(self, fit: LinearFit, y: Floats, z: Bools, strata: Groups, clusters: Groups):
         self.fit, self._y, self._z, self._clusters = fit, y, z, clusters
         self._n_strata, self._is_clustered = len(strata), len(clusters) < len(y)
-        blocks = Groups(clusters.at_firsts(strata.codes))
+        blocks = strata.among(clusters)
         n_treated = blocks.sums(clusters.at_firsts(z))
         self.smaller_arms = np.minimum(n_treated, blocks.sizes - n_treated).astype(int)
         self.name = f"{'CR2' if self._is_clustered else 'HC2'} sandwich"
         self.name += " within strata" * (len(strata) > 1)
-        self.estimate = float(fit.weights @ (centred := strata.centred(y)))
         self._residuals = fit.residuals(y)
         self._adjusted, unseen = fit.adjusted_weights(clusters)
         self.error = float(norm(clusters.sums(self._adjusted * self._residuals)))
@@ -41,12 +39,12 @@ class Sandwich:
         self._between = self._blocked and self.smaller_arms.min() == 1
         self.is_uneven = self._between and blocks.sizes.max() >= UNEVEN_STRATA * blocks.sizes.min()
         if self._between:  # a lone unit or cluster shows no variance of its own
-            parts = strata.sums(fit.weights * centred)
+            parts = strata.sums(fit.weights * strata.centred(y))
             shares = 1 / len(parts) if self._is_clustered else strata.sizes / len(y)
             spread = float(norm(parts / shares - parts.sum()))
             self.error = spread / math.sqrt(len(parts) * (len(parts) - 1))
             self.name, self.unseen = "spread between strata", self.unseen[:0]
-            self._residuals = strata.centred(y - self.estimate * z)
+            self._residuals = strata.centred(y - parts.sum() * z)
 
     @property
     def df(self) -> float:
@@ -99,11 +97,10 @@ class TwoSampleSandwich(Sandwich):
         return self._bell_mccaffrey if self.fit.rank > 2 else math.inf
 
     def skewness(self, has_atoms: bool) -> float:
-        weights, free = self.fit.weights, 1 - self.fit.leverages
-        counts = self.fit.has_a_say & (free > NEARLY_SINGULAR)
-        least = has_atoms * UNCANCELLED_SKEW / math.sqrt(self.smaller_arms.sum())
-        studentized = self._residuals[counts] / np.sqrt(free[counts])
-        return max(_imbalance(weights), least) * _skewness(studentized)
+        fit, least = self.fit, has_atoms * UNCANCELLED_SKEW / math.sqrt(self.smaller_arms.sum())
+        counts = fit.has_a_say & (fit.inflation > 0)
+        skew = _imbalance(self._residuals * fit.inflation * counts) * math.sqrt(counts.sum())
+        return max(_imbalance(fit.weights), least) * skew
 
 
 def _skewness(residuals: Floats) -> float:

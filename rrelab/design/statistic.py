@@ -61,7 +61,7 @@ class RankStatistic:
         """Without covariates, T steps down at each difference within a stratum."""
         units = np.flatnonzero(z), np.flatnonzero(~z)
         rows, columns = (Groups(self.strata.codes[arm]) for arm in units)
-        treated, control = units[0][rows.order(y[z])], units[1][columns.order(-y[~z])]
+        treated, control = units[0][rows.order(y[units[0]])], units[1][columns.order(-y[units[1]])]
         stratum, steps = rows.sorted_codes, 1 / self.divisors
         starts, rivals = columns.starts[stratum], columns.sizes[stratum]
         if len(rows) == 1:

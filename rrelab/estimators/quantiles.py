@@ -13,7 +13,7 @@ from rrelab._input.options import require_count, require_number
 from rrelab._tolerances import DECIMAL_SLACK, snapped
 from rrelab._types import Floats
 from rrelab.estimators.capabilities import Capabilities
-from rrelab.estimators.regression import means_fit
+from rrelab.estimators.regression import estimate_of, means_fit
 from rrelab.trial import Trial, require_trial
 
 
@@ -291,7 +291,7 @@ def difference_in_means(trial: Trial) -> float:
     68.0
     """
     require_trial(trial, any_design=True)
-    return float(means_fit(trial).weights @ trial.design.strata.centred(trial.y))
+    return estimate_of(means_fit(trial), trial)
 
 
 @_quantile_average(_median_weights, needs_density=True)

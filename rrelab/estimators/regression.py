@@ -38,8 +38,8 @@ def _ols_fit(trial: Trial) -> LinearFit:
     return LinearFit(trial.design.strata, with_treatment, w / (w @ w))
 
 
-def _estimate(fit: LinearFit, trial: Trial) -> float:
-    warn(*fit.doubts)
+def estimate_of(fit: LinearFit, trial: Trial) -> float:
+    """Centring first keeps the digits that a large common offset would cost."""
     return float(fit.weights @ trial.design.strata.centred(trial.y))
 
 
@@ -97,7 +97,7 @@ def ols_adjusted(trial: Trial) -> float:
     >>> round(rr.difference_in_means(trial), 6), round(rr.ols_adjusted(trial), 6)
     (-4.0, 2.0)
     """
-    return _estimate(_ols_fit(trial), trial)
+    return estimate_of(_ols_fit(trial), trial)
 
 
 def _lin_fit(trial: Trial, interact: str) -> LinearFit:
@@ -129,6 +129,7 @@ def _lin_fit(trial: Trial, interact: str) -> LinearFit:
             "covariate differs between the arms of a stratum, but within no arm, so Lin's "
             "regression cannot find its slope. Use fewer covariates, or ols_adjusted."
         )
+    axes = axes @ _directions(within @ axes)[0]  # a Gram matrix costs digits, which this restores
     basis = within @ axes
     weights = means.weights - basis @ (imbalance @ axes)
     return LinearFit(means.cells, basis, weights, doubts=(_SHARED_SLOPES,) * bool(fixed.size))
@@ -212,4 +213,5 @@ def lin(trial: Trial, *, interact: Literal["all", "numeric"] = "all") -> float:
     >>> round(rr.lin(trial), 2), round(rr.ols_adjusted(trial), 2)
     (6.0, 2.76)
     """
-    return _estimate(_lin_fit(trial, interact), trial)
+    warn(*(fit := _lin_fit(trial, interact)).doubts)
+    return estimate_of(fit, trial)

@@ -120,9 +120,11 @@ def adjusted_responses(
 
 def rounding_error(trial: Trial, tau0: float, adjust: Adjustment | None) -> Floats:
     """How far rounding may have moved each adjusted response. Values this close are tied."""
+    if adjust is None and not tau0:
+        return ROUNDING / 4 * np.abs(trial.y)  # with no subtraction, only the last digit
     own = ROUNDING * (np.abs(trial.y) + abs(tau0) * trial.z)
     if adjust is None:
-        return np.asarray(own if tau0 else own / 4)  # with no subtraction, only the last digit
+        return np.asarray(own)
     values = trial.y - tau0 * trial.z
     if adjust == "ols":
         length = norm(values - values.mean()) + abs(tau0)

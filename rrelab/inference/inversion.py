@@ -1,9 +1,9 @@
 """Inverting the rank test: the constant effects that it accepts, under any lottery."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from rrelab._engine.laws import normal_quantile
 from rrelab._engine.staircase import Bound, DifferenceStaircase, MovingBound, Staircase
 from rrelab._tolerances import DECIMAL_SLACK, ROUNDING
 from rrelab._types import Floats
-from rrelab.design import Lottery, Method
+from rrelab.design import Law, Lottery, Method
 from rrelab.errors import Doubt, UndefinedEstimateError
 from rrelab.estimators.ranks import residual_staircase, where_centred
 from rrelab.estimators.residuals import Adjustment
 from rrelab.inference.interval import Interval, doubted, out_of_reach, whole_line
 from rrelab.inference.rank_test import rank_sum_and_law
 from rrelab.trial import Trial
+
+WAYS = 1, -1  # from low effects upwards, and from high ones downwards
 
 
 def accepted_effects(
@@ -36,7 +38,7 @@ def accepted_effects(
             searched = residual_staircase(trial, None)
         if reachable:
             bounds = critical_values(design, searched, law, 1 - level)
-            low, high = sorted(searched.first_within(bounds[way], way) for way in (1, -1))
+            low, high = sorted(map(searched.first_within, bounds, WAYS))
             rounding = end_rounding(trial, low, high) if steps else searched.resolution
             found = replace(found, low=low, high=high, _rounding=rounding)
         found = replace(found, estimate=where_centred(centre))
@@ -57,24 +59,29 @@ def accepted_effects(
     return doubted(found, *doubts)
 
 
-def critical_values(design: Lottery, steps: Staircase, law: str, alpha: float) -> dict[int, Bound]:
-    """The most that the centred statistic may be, under 1, and the least, under -1.
-
-    Where one exact law serves every effect it is the tie-free one, which is safe under any ties.
-    """
-    statistic, scores = design.statistic, None
-    if statistic.distribution_free:
-        scores = statistic.untied_scores() if law == "exact" else steps.lasting_scores()
-    if scores is not None:
-        null = design.law(scores, law)
-        return {way: null.critical_value(way, alpha / 2) for way in (1, -1)}
+def critical_values(design: Lottery, steps: Staircase, law: str, alpha: float) -> Sequence[Bound]:
+    """The most that the centred statistic may be, and the least."""
+    if design.statistic.distribution_free:
+        if law == "exact":
+            return _tie_free_bounds(design, alpha)
+        if (scores := steps.lasting_scores()) is not None:
+            return _bounds(design.law(scores, law), alpha)
 
     def at(way: int, scores: Floats) -> float:
         return design.law(scores, law).critical_value(way, alpha / 2)
 
     # As two units change places it moves by one step at most, or by so many steps of its spread.
-    drift = max(normal_quantile(alpha), 1)
-    return {way: MovingBound(partial(at, way), drift) for way in (1, -1)}
+    return [MovingBound(partial(at, way), drift=max(normal_quantile(alpha), 1)) for way in WAYS]
+
+
+@lru_cache(maxsize=8)  # a table of critical values: they depend on no outcome
+def _tie_free_bounds(design: Lottery, alpha: float) -> list[float]:
+    """They serve every effect, and are safe under any ties."""
+    return _bounds(design.law(design.statistic.untied_scores(), "exact"), alpha)
+
+
+def _bounds(law: Law, alpha: float) -> list[float]:
+    return [law.critical_value(way, alpha / 2) for way in WAYS]
 
 
 def rank_test_rejects(
@@ -107,6 +114,7 @@ def with_ends_tested(
     ends, slack = sorted({interval.low, interval.high}), interval._rounding
     doubtful = (end for end in ends if end == 0 or steps.holds_many(end - slack, end + slack))
     rejected = tuple(filter(rejects, doubtful))
-    adjacent = len(rejected) == 2 and not steps.sums.n_between(ends[0] + slack, ends[1] - slack)
+    inside = ends[0] + slack, ends[-1] - slack
+    adjacent = len(rejected) == 2 and not steps.sums.holds_more_than(0, *inside)
     empty = adjacent or (bool(rejected) and interval.is_point)
     return replace(interval, _rejected=rejected, _empty=empty)

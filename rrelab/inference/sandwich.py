@@ -7,6 +7,7 @@ from typing import Literal
 from rrelab._engine.absorbed import LinearFit
 from rrelab._input.options import listing, require_choice, require_proportion
 from rrelab.estimators import Estimator, capabilities_of, name_of, resolve
+from rrelab.estimators.regression import estimate_of
 from rrelab.inference.advice import Adviser
 from rrelab.inference.interval import Interval, doubted, issued, out_of_reach, wald_form, whole_line
 from rrelab.inference.t_doubts import sandwich_of, why_t_fails
@@ -116,7 +117,7 @@ def by_sandwich(adviser: Adviser, fit: LinearFit, *, student: bool) -> Interval:
     """``sandwich_interval``, with its doubts as values."""
     trial, level = adviser.trial, adviser.level
     sandwich, too_small = sandwich_of(trial, fit), out_of_reach(trial, level)
-    line = whole_line(sandwich.estimate, level, sandwich.name, *fit.doubts, *too_small)
+    line = whole_line(estimate_of(fit, trial), level, sandwich.name, *fit.doubts, *too_small)
     if len(sandwich.unseen):
         finding = (
             f"Row {listing(sandwich.unseen + 1)} (counting from 1) has leverage one: the fit "
@@ -130,4 +131,4 @@ def by_sandwich(adviser: Adviser, fit: LinearFit, *, student: bool) -> Interval:
         line = doubted(line, adviser.doubt(f"{why}, and the interval may miss too often."))
     df = sandwich.df if student else math.inf
     method = sandwich.name + f", t on {round(df, 1):,.15g} df" * student
-    return doubted(wald_form(sandwich.estimate, level, method, sandwich.error, df), *line._doubts)
+    return doubted(wald_form(line.estimate, level, method, sandwich.error, df), *line._doubts)
