@@ -85,7 +85,8 @@ class Groups:
     def untied_ranks(self) -> Floats:
         """The centred ranks of values that are in ``order`` and have no ties."""
         ranks = np.arange(len(self.codes), dtype=float)
-        return np.subtract(ranks, self._middles, out=ranks)
+        ranks -= self._middles
+        return ranks
 
     def centred_ranks(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
         """Average ranks within each group, less their mean. Neighbours this close are tied."""
@@ -112,7 +113,8 @@ class Groups:
         runs = np.flatnonzero(is_new)
         lengths = np.diff(runs, append=len(is_new))
         ranks = np.repeat(runs + (lengths - 1) / 2, lengths)
-        return np.subtract(ranks, self._middles, out=ranks)
+        ranks -= self._middles
+        return ranks
 
 
 class Everyone(Groups):

@@ -26,7 +26,7 @@ def fill(
     n_jobs: int,
 ) -> None:
     """Leave ``count`` replications of each cell in the store, all as ``replicate`` gives them."""
-    code, saved, seals = fingerprint(), store.replications(), store.seals()
+    code, (saved, seals) = fingerprint(), store.saved()
     cell_of = {cell.key: cell for cell in cells}
     agreed: list[Rows] = []
 
@@ -97,7 +97,7 @@ def _require_same(store: Store, before: Rows, now: Rows) -> None:
 
 def _upgrades(store: Store) -> str:
     """A sentence on the versions, if they are not those that the study began with."""
-    if not (recorded := store.versions()):
+    if not (recorded := store.results().attrs.get("versions")):
         return " The study was saved before rrelab recorded versions."
     first, now = recorded[0], versions()
     changes = [f"{n} was {first.get(n)} and is {now[n]}" for n in now if first.get(n) != now[n]]

@@ -91,8 +91,8 @@ def draw_trial(
         signal = (x + np.sqrt(x)) / 4
     else:
         signal = 3 * x
-    freedom = {"cauchy": 1, "t3": 3}.get(errors)
-    a = signal + (random.standard_t(freedom, n_units) if freedom else random.normal(size=n_units))
+    df = {"cauchy": 1, "t3": 3}.get(errors)
+    a = signal + (random.standard_t(df, n_units) if df else random.normal(size=n_units))
     trial = Population(a, a - TRUE_EFFECT, x).randomize(n_treated, random)
     if setting != 2:
         return trial

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -21,6 +21,7 @@ _KEYS = {
 _ROW = {"estimator": "TEXT", "estimate": "REAL", "low": "REAL", "high": "REAL", "note": "TEXT"}
 _VERDICTS = {1: {}, 2: {"truth": "REAL", "covered": "BOOLEAN", "warned": "BOOLEAN"}}
 _COLUMNS = {version: _KEYS[version] | _ROW | _VERDICTS[version] for version in _KEYS}
+_DTYPES = {"REAL": float, "BOOLEAN": bool}
 
 Key = tuple[Any, ...]  # a cell's key, and then the replication's number
 Rows = list[tuple[Any, ...]]  # one replication
@@ -36,6 +37,14 @@ def seal(code: bytes, rows: Rows) -> int:
     return int.from_bytes(hashlib.sha256(code + ascii(rows).encode()).digest()[:8], signed=True)
 
 
+class Header(NamedTuple):
+    """What a file says of itself. A blank one has no format."""
+
+    format: int | None
+    parameters: dict[str, Any]
+    has_rows: bool
+
+
 class Store:
     """The saved parameters and rows of one study. Private methods run inside a transaction."""
 
@@ -43,8 +52,8 @@ class Store:
         self._database, self._execute = database, database.connection.execute
         self._claimed: dict[str, Any] = {}
         with database.transaction():
-            self._parameters()  # refuses a file of another kind
-            self.version = self._saved_version() or 1
+            self._opened = self._header()  # refuses a file of another kind
+        self.version = self._opened.format or 1
 
     @property
     def columns(self) -> list[str]:
@@ -55,12 +64,10 @@ class Store:
 
     def claim(self, parameters: dict[str, Any], version: int, *, keep_seed: bool) -> int:
         """Record the parameters, or refuse if rows were saved with others. Returns the seed."""
-        with self._database.transaction():
-            begun = self._has_rows()
-        with self._database.transaction(write=not begun):
+        with self._database.transaction(write=not self._opened.has_rows):
             self.version, self._claimed = version, json.loads(json.dumps(parameters))
             if keep_seed:
-                self._claimed["seed"] = self._parameters().get("seed", parameters["seed"])
+                self._claimed["seed"] = self._header().parameters.get("seed", parameters["seed"])
             self._hold_claim()
         return int(self._claimed["seed"])
 
@@ -73,8 +80,7 @@ class Store:
             if not (held := self._execute(*query).fetchall()):
                 places = ", ".join("?" * len(self.columns))
                 connection.executemany(f"INSERT INTO results VALUES ({places})", rows)
-                held = self._execute(*query).fetchall()
-                self._seal([held], code)
+                self._seal([held := self._execute(*query).fetchall()], code)
         return held
 
     def confirm(self, replications: list[Rows], code: bytes) -> None:
@@ -83,37 +89,28 @@ class Store:
             with suppress(PermissionError), self._database.transaction(write=True):
                 self._seal(replications, code)
 
-    def replications(self) -> dict[Key, Rows]:
-        """The saved rows by trial, the first replication of every cell first."""
+    def saved(self) -> tuple[dict[Key, Rows], set[int]]:
+        """The rows by trial, the first replication of every cell first; and the seals."""
         found: dict[Key, Rows] = {}
         with self._database.transaction():
-            if self._has_rows():
+            if self._header().has_rows:
                 self._hold_claim()  # another run may have begun the study since
                 for row in self._execute("SELECT * FROM results ORDER BY replication, rowid"):
                     found.setdefault(self.key([row]), []).append(row)
-        return found
-
-    def seals(self) -> set[int]:
-        with self._database.transaction():
-            return set(self._values("seals"))
-
-    def versions(self) -> list[dict[str, str]]:
-        """Each set of versions that has computed or confirmed rows, the earliest first."""
-        with self._database.transaction():
-            return list(map(json.loads, self._values("versions")))
+            return found, set(self._values("seals"))
 
     def results(self) -> pd.DataFrame:
         """Every row, in an order that does not depend on which worker finished first."""
         with self._database.transaction() as connection:
-            version, parameters = self._saved_version(), self._parameters()
+            version, parameters, _ = self._header()
             if version is None:
                 return pd.DataFrame(columns=self.columns)
             query = f"SELECT * FROM results ORDER BY {', '.join(_KEYS[version])}, rowid"
-            kinds = {"REAL": float, "BOOLEAN": bool}
-            columns = (_ROW | _VERDICTS[version]).items()
-            dtype = {name: kinds[kind] for name, kind in columns if kind in kinds}
+            dtype = {
+                name: _DTYPES[kind] for name, kind in _COLUMNS[version].items() if kind in _DTYPES
+            }
             frame = pd.read_sql(query, connection, dtype=dtype)
-        recorded = self.versions()
+            recorded = list(map(json.loads, self._values("versions")))  # the earliest first
         frame.attrs = parameters | ({"versions": recorded} if recorded else {})
         return frame
 
@@ -122,55 +119,49 @@ class Store:
 
     def _values(self, table: str) -> list[Any]:
         """The one column of a table that older studies lack."""
-        if not self._columns_of(table):
-            return []
-        return [value for (value,) in self._execute(f"SELECT * FROM {table} ORDER BY rowid")]
+        rows = (
+            self._execute(f"SELECT * FROM {table} ORDER BY rowid")
+            if self._columns_of(table)
+            else ()
+        )
+        return [value for (value,) in rows]
 
-    def _has_rows(self) -> bool:
-        query = "SELECT 1 FROM results LIMIT 1"
-        return bool(self._columns_of("results") and self._execute(query).fetchall())
-
-    def _saved_version(self) -> int | None:
-        """The format that the table of results was made for; None if the file is blank."""
-        for version, columns in _COLUMNS.items():
-            if self._columns_of("results") == list(columns) and self._columns_of("study"):
-                return version
-        if self._execute("SELECT 1 FROM sqlite_master").fetchall():
-            raise foreign(self._database.name)
-        return None
-
-    def _parameters(self) -> dict[str, Any]:
-        if not (columns := self._columns_of("study")):
-            return {}
-        if not {"format", "parameters"} <= set(columns):
+    def _header(self) -> Header:
+        if not self._execute("SELECT 1 FROM sqlite_master").fetchall():
+            return Header(None, {}, False)
+        if not {"format", "parameters"} <= set(self._columns_of("study")):
             raise foreign(self._database.name)
         saved = self._execute("SELECT format, parameters FROM study").fetchall()
-        version, text = saved[0] if saved else (FORMAT_VERSION, "{}")
+        stated, text = saved[0] if saved else (FORMAT_VERSION, "{}")
         try:
-            if version <= FORMAT_VERSION:
-                return dict(json.loads(text))
+            parameters = dict(json.loads(text)) if stated <= FORMAT_VERSION else None
         except (TypeError, ValueError):
             raise self._database.unreadable() from None
-        raise ValueError(f"This study was saved in the newer format {version}. Upgrade rrelab.")
+        if parameters is None:
+            raise ValueError(f"This study was saved in the newer format {stated}. Upgrade rrelab.")
+        for version, columns in _COLUMNS.items():
+            if self._columns_of("results") == list(columns):
+                rows = self._execute("SELECT 1 FROM results LIMIT 1").fetchall()
+                return Header(version, parameters, bool(rows))
+        raise foreign(self._database.name)
 
     def _hold_claim(self) -> None:
         """The first saved row binds the file to its parameters. Until then any call may take it."""
-        if not self._has_rows():
-            self._begin()
-        elif self.version != self._saved_version():
+        if not (header := self._header()).has_rows:
+            columns = ", ".join(map(" ".join, _COLUMNS[self.version].items()))
+            key = ", ".join([*_KEYS[self.version], "estimator"])
+            self._execute("DROP TABLE IF EXISTS study")
+            self._execute("DROP TABLE IF EXISTS results")
+            self._execute("CREATE TABLE study (format INTEGER, parameters TEXT)")
+            self._execute(f"CREATE TABLE results ({columns}, PRIMARY KEY ({key}))")
+            self._execute(
+                "INSERT INTO study VALUES (?, ?)", (self.version, json.dumps(self._claimed))
+            )
+        elif self.version != header.format:
             held = "scenarios" if self.version == 1 else "the paper's settings"
             raise ValueError(f"That file is for a study of {held}. Give this one its own path.")
         else:
-            _require_same_parameters(self._parameters(), self._claimed)
-
-    def _begin(self) -> None:
-        columns = ", ".join(map(" ".join, _COLUMNS[self.version].items()))
-        key = ", ".join([*_KEYS[self.version], "estimator"])
-        self._execute("DROP TABLE IF EXISTS study")
-        self._execute("DROP TABLE IF EXISTS results")
-        self._execute("CREATE TABLE study (format INTEGER, parameters TEXT)")
-        self._execute(f"CREATE TABLE results ({columns}, PRIMARY KEY ({key}))")
-        self._execute("INSERT INTO study VALUES (?, ?)", (self.version, json.dumps(self._claimed)))
+            _require_same_parameters(header.parameters, self._claimed)
 
     def _seal(self, replications: list[Rows], code: bytes) -> None:
         self._execute("CREATE TABLE IF NOT EXISTS versions (versions TEXT UNIQUE)")

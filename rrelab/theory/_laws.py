@@ -77,8 +77,8 @@ def _read(distribution: Any) -> Law:
         variance, parts = law.var, [(law.ppf, law.isf, law.support())]
     else:
         scale, law = 1, distribution
-        while type(law).__name__ == "ShiftedScaledDistribution":
-            scale, law = scale * abs(law.scale), law._dist
+        if type(law).__name__ == "ShiftedScaledDistribution" and (scale := abs(law.scale)) > 0:
+            law = (law - law.loc) / law.scale  # SciPy undoes both exactly
         if isinstance(law, stats.Normal):
             scale, law = scale * law.sigma, stats.Normal()
         elif isinstance(law, stats.Uniform):

@@ -2,8 +2,10 @@
 
 import inspect
 import json
+from collections.abc import Callable
+from functools import partial
 from types import GenericAlias
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
 import anywidget
 import numpy as np
@@ -15,6 +17,7 @@ from rrelab._input.options import generator, require_number, require_proportion
 from rrelab._types import Seed
 from rrelab.teaching.console import one_line, printable
 from rrelab.teaching.labs.scripts import joined, source
+from rrelab.teaching.labs.units import require_one_each
 from rrelab.teaching.live import view_of
 from rrelab.teaching.output import figcaption, is_static, picture_html, require_text
 
@@ -28,6 +31,7 @@ else:
         __class_getitem__ = classmethod(GenericAlias)
 
 
+Value = TypeVar("Value")
 Proposal: TypeAlias = dict[str, Any]
 """What traitlets hands to a validator."""
 
@@ -141,6 +145,19 @@ class Lab(anywidget.AnyWidget):
         return data | plain, metadata
 
 
+class Checked(TraitType[Value, Any]):
+    """A synced trait whose values must pass ``require``, and are then made of one ``kind``."""
+
+    def __init__(self, require: Callable[..., None], kind: Callable[[Any], Value]) -> None:
+        super().__init__(default_value=None)
+        self._require, self._kind = require, kind
+        self.tag(sync=True)
+
+    def validate(self, _lab: object, value: Any) -> Value:
+        self._require(**{str(self.name): value})
+        return self._kind(value)
+
+
 class Numbers(TraitType[list[float], Any]):
     """A synced trait that takes any sequence of finite numbers, and holds a list of floats.
 
@@ -150,57 +167,28 @@ class Numbers(TraitType[list[float], Any]):
         The limits on its length.
     """
 
-    def __init__(self, least: int, most: int) -> None:
+    def __init__(self, least: int, most: int, *, one_each: bool = False) -> None:
         super().__init__(default_value=[])
-        self._least, self._most = least, most
+        self._least, self._most, self._one_each = least, most, one_each
         self.tag(sync=True)
 
-    def validate(self, _lab: object, value: Any) -> list[float]:
+    def validate(self, lab: Any, value: Any) -> list[float]:
         numbers = read_values(value, str(self.name))
         if not self._least <= len(numbers) <= self._most:
             raise ValueError(
                 f"{self.name} has {len(numbers):,} values, and this lab takes from "
                 f"{self._least:,} to {self._most:,}. Pass that many, e.g. a random sample."
             )
+        if self._one_each:
+            require_one_each(lab._given.n_units, str(self.name), numbers)
         return [float(number) for number in numbers]
+
+
+Words = partial(Checked[str], require_text, str)
+Number = partial(Checked[float], require_number, float)
+Level = partial(Checked[float], require_proportion, float)
 
 
 def seed_from(rng: Seed) -> int:
     """A seed for the browser's generator. None gives a fixed one, so that builds agree."""
     return int(generator(0 if rng is None else rng).integers(np.iinfo(np.uint32).max))
-
-
-class Words(TraitType[str, str]):
-    """A synced trait that holds a label, in plain text."""
-
-    def __init__(self) -> None:
-        super().__init__(default_value="")
-        self.tag(sync=True)
-
-    def validate(self, _lab: object, value: str) -> str:
-        require_text(**{str(self.name): value})
-        return value
-
-
-class Number(TraitType[float, float]):
-    """A synced trait that holds one finite number."""
-
-    def __init__(self) -> None:
-        super().__init__(default_value=0.0)
-        self.tag(sync=True)
-
-    def validate(self, _lab: object, value: float) -> float:
-        require_number(**{str(self.name): value})
-        return float(value)
-
-
-class Level(TraitType[float, float]):
-    """A synced trait that holds a confidence level."""
-
-    def __init__(self) -> None:
-        super().__init__(default_value=0.95)
-        self.tag(sync=True)
-
-    def validate(self, _lab: object, value: float) -> float:
-        require_proportion(**{str(self.name): value})
-        return float(value)

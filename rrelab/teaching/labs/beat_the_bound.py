@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from rrelab._input.options import require_flag
-from rrelab.teaching.labs.base import Lab, Numbers, Proposal
+from rrelab.teaching.labs.base import Checked, Lab, Numbers, Proposal
 from rrelab.teaching.plots import COLORS, figure
 
 # As many as a finger can tell apart across a phone.
@@ -69,7 +69,7 @@ class BeatTheBound(Lab):
     )
 
     heights = Numbers(0, 10**9)
-    parabola = traitlets.Any().tag(sync=True)
+    parabola = Checked(require_flag, bool)
     _best = traitlets.Float(None, allow_none=True).tag(sync=True)
 
     def __init__(self, heights: ArrayLike | None = None, *, caption: str | None = None) -> None:
@@ -85,11 +85,6 @@ class BeatTheBound(Lab):
                 f"Give {N_HEIGHTS} from 0 to 1, e.g. a density's values over the largest of them."
             )
         return heights
-
-    @traitlets.validate("parabola")
-    def _require_a_flag(self, proposal: Proposal) -> bool:
-        require_flag(parabola=proposal["value"])
-        return bool(proposal["value"])
 
     @property
     def efficiency(self) -> float:

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from rrelab._input.options import require_count, require_positive
 from rrelab._types import Seed
 from rrelab.population import Population, require_population
-from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words, seed_from
+from rrelab.teaching.labs.base import Checked, Lab, Numbers, Proposal, Words, seed_from
 from rrelab.teaching.labs.units import require_size
 from rrelab.teaching.plots import COLORS, figure
 from rrelab.theory import close_pair_rate
@@ -80,8 +80,8 @@ class ClosePairs(Lab):
     _script = "close_pairs.js"
     _default_caption = "A line joins two units whose outcomes are less than a window apart."
 
-    window = traitlets.Any().tag(sync=True)
-    stretch = traitlets.Any().tag(sync=True)
+    window = Checked(require_positive, float)
+    stretch = Checked(require_positive, float)
     label = Words()
     _outcomes = Numbers(FEWEST_UNITS, MOST_UNITS)
     _spread = traitlets.Float().tag(sync=True)
@@ -125,11 +125,9 @@ class ClosePairs(Lab):
             _seed=seed_from(rng),
         )
 
-    @traitlets.validate("window", "stretch")
+    @traitlets.validate("stretch")
     def _require_in_range(self, proposal: Proposal) -> float:
-        name, value = proposal["trait"].name, proposal["value"]
-        require_positive(**{name: value})
-        if name == "stretch" and not LEAST_STRETCH <= value <= MOST_STRETCH:
+        if not LEAST_STRETCH <= (value := proposal["value"]) <= MOST_STRETCH:
             raise ValueError(
                 f"stretch must be from {LEAST_STRETCH} to {MOST_STRETCH:g}, not {value}. "
                 "For more, make a new lab from lab.population."

@@ -4,7 +4,7 @@
 import { averageRanks, drawAssignment, median, rankSumLaw, rosenbaum } from "./statistics.js";
 
 /**
- * @typedef {number[][][]} Hats Half of the lots in each hat are treated; a lot is a list of units.
+ * @typedef {number[][][]} Layout Strata, their clusters, and the units of each. Half are treated.
  * @typedef {{values: number[], chances: number[]}} Law Its values ascend.
  * @typedef {{estimate: number, low: number, high: number}} Interval
  * @typedef {(y: number[], z: boolean[]) => Interval} Analysis
@@ -46,24 +46,24 @@ function convolved(parts) {
 }
 
 /**
- * One assignment, for hats that hold the units in their order.
- * @param {Hats} hats
+ * One assignment, for a layout that holds the units in their order.
+ * @param {Layout} layout
  * @param {() => number} random
  */
-export function drawFromHats(hats, random) {
-  return hats.flatMap((lots) => {
-    const treated = drawAssignment(lots.length, lots.length / 2, random);
-    return lots.flatMap((lot, k) => lot.map(() => treated[k]));
+export function drawByLayout(layout, random) {
+  return layout.flatMap((members) => {
+    const treated = drawAssignment(members.length, members.length / 2, random);
+    return members.flatMap((cluster, k) => cluster.map(() => treated[k]));
   });
 }
 
 /**
  * The exact law of the sum of the treated units' ranks.
- * @param {Hats} hats
+ * @param {Layout} layout
  * @param {number[]} ranks
  */
-export function lawFromHats(hats, ranks) {
-  const scores = hats.map((lots) => lots.map((lot) => sumOver(lot, ranks)));
+export function lawByLayout(layout, ranks) {
+  const scores = layout.map((members) => members.map((cluster) => sumOver(cluster, ranks)));
   return convolved(scores.map((each) => rankSumLaw(each, each.length / 2)));
 }
 
@@ -111,12 +111,12 @@ function differences(units, y, z) {
 
 /**
  * Van Elteren's interval: the differences within a stratum of n units weigh 1 / (n + 1).
- * @param {Hats} hats
+ * @param {Layout} layout
  * @param {number} level
  * @returns {Analysis}
  */
-export function withinStrata(hats, level) {
-  const strata = hats.map((lots) => lots.flat());
+export function withinStrata(layout, level) {
+  const strata = layout.map((members) => members.flat());
   const common = [...new Set(strata.map(({ length }) => length + 1))].reduce((a, b) => a * b);
   const weights = strata.map(({ length }) => common / (length + 1));
   const wins = strata.map((units, s) => {
@@ -135,15 +135,15 @@ export function withinStrata(hats, level) {
 
 /**
  * The signed-rank interval, whose ends are Walsh averages of the pairs' differences.
- * @param {Hats} hats
+ * @param {Layout} layout
  * @param {number} level
  * @returns {Analysis}
  */
-export function withinPairs(hats, level) {
-  const coins = hats.map((_, k) => ({ values: [0, k + 1], chances: [0.5, 0.5] }));
+export function withinPairs(layout, level) {
+  const coins = layout.map((_, k) => ({ values: [0, k + 1], chances: [0.5, 0.5] }));
   const interval = betweenSteps(convolved(coins), level);
   return (y, z) => {
-    const halves = hats.map((lots) => differences(lots.flat(), y, z)[0] / 2);
+    const halves = layout.map((members) => differences(members.flat(), y, z)[0] / 2);
     const averages = halves.flatMap((one, i) => halves.slice(i).map((other) => one + other));
     return interval(averages.map((at) => ({ at, weight: 1 })));
   };
@@ -152,7 +152,7 @@ export function withinPairs(hats, level) {
 /**
  * The interval from centred ranks summed by cluster. Their law changes with the effect tested, so
  * every reassignment is tried. The p-value is monotone, so each end is found by bisection.
- * @param {Hats} hats One hat, of few clusters.
+ * @param {Layout} layout One stratum, of few clusters.
  * @param {number} level
  * @returns {Analysis}
  */
@@ -178,7 +178,10 @@ export function byClusters([clusters], level) {
     const tooLow = (tau) => {
       const ranks = [...withinArm];
       for (const i of arms[0]) for (const j of arms[1]) ranks[y[i] - y[j] > tau ? i : j] += 1;
-      const [scores, seen] = [clusters.map((lot) => sumOver(lot, ranks)), sumOver(arms[0], ranks)];
+      const [scores, seen] = [
+        clusters.map((cluster) => sumOver(cluster, ranks)),
+        sumOver(arms[0], ranks),
+      ];
       const extreme = choices.filter((choice) => sumOver(choice, scores) >= seen);
       return extreme.length / choices.length <= tailOf(level);
     };

@@ -1,7 +1,7 @@
 """The lab in which the reader reruns the lottery on a fixed population."""
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -9,21 +9,13 @@ import traitlets
 from matplotlib.figure import Figure
 
 from rrelab._input.options import require_choice, require_count
-from rrelab._types import Bools, Seed
-from rrelab.estimators.ranks import ranks
-from rrelab.inference.null_law import rank_sum_law
+from rrelab._types import Seed
+from rrelab.design import lottery_for
 from rrelab.population import Population, require_population
 from rrelab.teaching.labs.base import Lab, Level, Number, Numbers, Proposal, seed_from
-from rrelab.teaching.labs.lottery_designs import (
-    DesignName,
-    Hats,
-    hats_by_design,
-    lottery_of,
-    neighbours,
-)
-from rrelab.teaching.labs.lottery_designs_poster import designs_poster
+from rrelab.teaching.labs.lottery_designs import DesignName, Layout, layouts, neighbours
+from rrelab.teaching.labs.lottery_posters import intervals_poster, rank_sums_poster
 from rrelab.teaching.labs.units import require_one_each
-from rrelab.teaching.plots import COLORS, figure, style_of
 from rrelab.trial import Trial
 
 MOST_UNITS = 60
@@ -130,7 +122,7 @@ class Lottery(Lab):
     confidence_level = Level()
     # Not an Any, which would let None past the validator.
     design: "traitlets.TraitType[Any, Any]" = traitlets.TraitType(None).tag(sync=True)
-    _hats: "traitlets.Dict[str, Hats]" = traitlets.Dict().tag(sync=True)
+    _layouts: "traitlets.Dict[str, Layout]" = traitlets.Dict().tag(sync=True)
     _seed = traitlets.Int().tag(sync=True)
 
     def __init__(
@@ -152,7 +144,7 @@ class Lottery(Lab):
         if design is not None:
             self._script, self._styles = "lottery_designs.js", ("lottery_designs.css",)
             self._default_caption = _DESIGNS_CAPTION
-            designs = {"_hats": hats_by_design(population.n_units), "design": design}
+            designs = {"_layouts": layouts(population.n_units), "design": design}
         super().__init__(
             caption,
             b=population.b,
@@ -166,17 +158,17 @@ class Lottery(Lab):
 
     @traitlets.validate("design")
     def _check_design(self, proposal: Proposal) -> object:
-        if not self._hats:
+        if not self._layouts:
             raise ValueError("This lab was made without a design. Make another, with design=.")
-        require_choice(self._hats, design=proposal["value"])
+        require_choice(self._layouts, design=proposal["value"])
         return proposal["value"]
 
     @traitlets.validate("b", "n_treated", "n_draws")
     def _check(self, proposal: Proposal) -> object:
         name, value = proposal["trait"].name, proposal["value"]
         if name == "b":
-            if self._hats:
-                require_one_each(self._given.n_units, b=value)
+            if self._layouts:
+                require_one_each(self._given.n_units, name, value)
             if self._opening and len(value) <= self.n_treated:
                 raise ValueError(
                     f"b has {len(value)} values, and {self.n_treated} units are treated. "
@@ -185,7 +177,7 @@ class Lottery(Lab):
             return value
         least, most = (0, MOST_DRAWS) if name == "n_draws" else (1, len(self.b) - 1)
         require_count(least, most, **{name: value})
-        if name == "n_treated" and self._hats and 2 * value != len(self.b):
+        if name == "n_treated" and self._layouts and 2 * value != len(self.b):
             raise ValueError(
                 f"With a design the lab treats half, so n_treated is {len(self.b) // 2}, not "
                 f"{value}. Leave out n_treated, or leave out design."
@@ -213,48 +205,24 @@ class Lottery(Lab):
         return self.trials[-1]
 
     def _first_trials(self, n_draws: int) -> list[Trial]:
-        design = None
-        if self.design:
-            design = lottery_of(self._hats[self.design], next(self._assignments()))
-        return list(self.population._observed(design, islice(self._assignments(), n_draws)))
-
-    def _assignments(self) -> Iterator[Bools]:
         """The browser's lotteries, as ``drawAssignment`` in statistics.js draws them."""
-        uniforms = _uniforms(self._seed)
-        hats = self._hats[self.design] if self.design else [[[i] for i in range(len(self.b))]]
-        while True:
-            z: list[bool] = []
-            for lots in hats:
-                places = len(lots) // 2 if self.design else self.n_treated
-                for seen, lot in enumerate(lots):
-                    treated = next(uniforms) * (len(lots) - seen) < places
-                    places -= treated
-                    z += [treated] * len(lot)
-            yield np.array(z)
+        layout = self._layouts[self.design] if self.design else [[[i] for i in range(len(self.b))]]
+        uniforms, won = _uniforms(self._seed), []
+        for stratum in layout * max(n_draws, 1):
+            places = len(stratum) // 2 if self.design else self.n_treated
+            for left in range(len(stratum), 0, -1):
+                won.append(next(uniforms) * left < places)
+                places -= won[-1]
+        strata, sizes = np.transpose([(s, len(c)) for s, one in enumerate(layout) for c in one])
+        z = np.reshape(won, (-1, len(sizes))).repeat(sizes, axis=1)
+        design = lottery_for(z[0], strata.repeat(sizes), np.arange(len(sizes)).repeat(sizes))
+        return list(self.population._observed(design, z[:n_draws]))
 
     def _poster(self) -> tuple[Figure, str]:
-        if self.design:
-            trials, hats = self._first_trials(POSTER_DRAWS), self._hats[self.design]
-            return designs_poster(self.design, hats, trials, self.effect, self.confidence_level)
-        q, n_draws = ranks(self.b), self.n_draws or POSTER_DRAWS
-        z = np.array(list(islice(self._assignments(), n_draws)))
-        sums, chances = rank_sum_law(q, self.n_treated)
-        fig, (left, right) = figure(1, 2, height=2.6)
-        for name, arm in [("treated", z[:8]), ("control", ~z[:8])]:
-            lottery, unit = np.nonzero(arm)
-            left.plot(q[unit], lottery + 1, **style_of(name) | {"linestyle": "", "markersize": 5})
-        left.set(xlabel="Rank of the unit", ylabel="Lottery", ylim=(8.7, -1.2), yticks=[1, 4, 8])
-        left.locator_params(axis="x", integer=True)
-        left.legend(ncols=2, loc="upper center", frameon=False, fontsize="small", borderpad=0)
-        drawn, times = np.unique(z @ q, return_counts=True)
-        right.bar(drawn, times, color=COLORS["rosenbaum"], alpha=0.5)
-        right.plot(sums, n_draws * chances, **style_of("theory") | {"label": "Exact law"})
-        right.set(xlabel="Rank sum", ylabel="Lotteries")
-        right.legend(loc="upper right", frameon=False, fontsize="small", borderpad=0)
-        return fig, (
-            f"The first lotteries that treat {self.n_treated} of {len(q)} units, and a histogram "
-            f"of the rank sums of {n_draws:,} lotteries under their exact law."
-        )
+        if not self.design:
+            return rank_sums_poster(self.b, self._first_trials(self.n_draws or POSTER_DRAWS))
+        trials = self._first_trials(POSTER_DRAWS)
+        return intervals_poster(trials, self.effect, self.confidence_level)
 
 
 def _constant_effect(population: Population) -> float:

@@ -23,7 +23,7 @@ import { median } from "./statistics.js";
  * @property {Design} design
  * @property {number} n_draws
  * @property {number} confidence_level
- * @property {Record<Design, import("./design_statistics.js").Hats>} _hats
+ * @property {Record<Design, import("./design_statistics.js").Layout>} _layouts
  * @property {number} _seed
  */
 
@@ -34,8 +34,8 @@ const WAYS = [
 ];
 
 /** @param {State} state */
-const lotteryOf = ({ b, design, _hats, confidence_level, _seed }) =>
-  new DesignDraws(b, design, _hats[design], confidence_level, _seed);
+const lotteryOf = ({ b, design, _layouts, confidence_level, _seed }) =>
+  new DesignDraws(b, design, _layouts[design], confidence_level, _seed);
 
 /**
  * Radio buttons, in a form of their own so that two labs on a page do not share them.

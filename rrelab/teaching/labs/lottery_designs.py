@@ -4,13 +4,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rrelab._types import Bools
-from rrelab.design import Lottery, lottery_for
 from rrelab.population import Population
 
 DesignName: TypeAlias = Literal["complete", "strata", "pairs", "clusters"]
-Hats: TypeAlias = list[list[list[int]]]
-"""A design. Half of the lots in each hat are treated, and a lot is a list of units."""
+Layout: TypeAlias = list[list[list[int]]]
+"""A design: its strata, their clusters, and the units of each. Every stratum treats half."""
 
 # Both allow a 95% interval, which needs 40 assignments: 6 pairs have 64, and 8 clusters have 70.
 FEWEST_UNITS = 12
@@ -26,7 +24,7 @@ def neighbours() -> Population:
     return Population(b + 10, b)
 
 
-def hats_by_design(n_units: int) -> dict[str, Hats]:
+def layouts(n_units: int) -> dict[str, Layout]:
     """Every design, with groups as equal as they can be. A stratum is made of whole pairs."""
     if n_units < FEWEST_UNITS or n_units % 2:
         raise ValueError(
@@ -43,10 +41,3 @@ def hats_by_design(n_units: int) -> dict[str, Hats]:
         "pairs": pairs[..., None].tolist(),
         "clusters": [[cluster.tolist() for cluster in np.array_split(units, N_CLUSTERS)]],
     }
-
-
-def lottery_of(hats: Hats, z: Bools) -> Lottery:
-    """The package's design for these hats, given one of their assignments; None if complete."""
-    lots = [(stratum, len(lot)) for stratum, hat in enumerate(hats) for lot in hat]
-    strata, sizes = np.transpose(lots)
-    return lottery_for(z, strata.repeat(sizes), np.arange(len(lots)).repeat(sizes))

@@ -2,21 +2,21 @@
 
 import {
   byClusters,
-  drawFromHats,
-  lawFromHats,
+  drawByLayout,
+  lawByLayout,
   withinPairs,
   withinStrata,
 } from "./design_statistics.js";
 import { averageRanks, rankInterval, rankSumLaw, rosenbaum, seededRandom } from "./statistics.js";
 
 /**
- * @typedef {import("./design_statistics.js").Hats} Hats
+ * @typedef {import("./design_statistics.js").Layout} Layout
  * @typedef {import("./design_statistics.js").Analysis} Analysis
  * @typedef {import("./lottery_draws.js").Draw} Draw
  * @typedef {"complete" | "strata" | "pairs" | "clusters"} Design
  */
 
-/** @type {(hats: Hats, level: number) => Analysis} */
+/** @type {(layout: Layout, level: number) => Analysis} */
 const asComplete = (_, level) => (y, z) => {
   const [treated, control] = [true, false].map((arm) => y.filter((_, i) => z[i] === arm));
   return { estimate: rosenbaum(treated, control), ...rankInterval(treated, control, level) };
@@ -38,18 +38,18 @@ export class DesignDraws {
   /**
    * @param {number[]} b
    * @param {Design} design
-   * @param {Hats} hats
+   * @param {Layout} layout
    * @param {number} level
    * @param {number} seed
    */
-  constructor(b, design, hats, level, seed) {
+  constructor(b, design, layout, level, seed) {
     this.b = b;
     this.design = design;
-    this.hats = hats;
+    this.layout = layout;
     this.random = seededRandom(seed);
-    this.analyses = [ANALYSES[design], asComplete].map((make) => make(hats, level));
+    this.analyses = [ANALYSES[design], asComplete].map((make) => make(layout, level));
     this.ranks = averageRanks(b);
-    this.law = lawFromHats(hats, this.ranks);
+    this.law = lawByLayout(layout, this.ranks);
     this.assumed = design === "complete" ? undefined : rankSumLaw(this.ranks, b.length / 2);
     // A Walsh average that should be 0 carries the rounding of four outcomes.
     this.slack = design === "pairs" ? 2 * Number.EPSILON * Math.max(...b.map(Math.abs)) : 0;
@@ -61,7 +61,7 @@ export class DesignDraws {
    */
   first(count) {
     while (this.#drawn[0].length < count) {
-      const z = drawFromHats(this.hats, this.random);
+      const z = drawByLayout(this.layout, this.random);
       const draws = this.#known.get(`${z}`) ?? this.#analysed(z);
       if (this.design === "clusters") this.#known.set(`${z}`, draws);
       for (const [way, draw] of draws.entries()) this.#drawn[way].push(draw);

@@ -8,16 +8,17 @@ import { PICKED, PICKING } from "./lottery_clock.js";
 /** @typedef {import("./lottery_designs_draws.js").DesignDraws} DesignDraws */
 
 /**
- * The arm that each unit has reached. Hats are drawn in turn, or the lots of a lone hat.
+ * The arm that each unit has reached. Strata are drawn in turn, or the clusters of a lone stratum.
  * @param {DesignDraws} lottery
  * @param {boolean[] | undefined} z
  * @param {number} progress
  * @returns {(boolean | null)[]}
  */
-export function armsSoFar({ b, hats }, z, progress) {
+export function armsSoFar({ b, layout }, z, progress) {
   if (!z) return b.map(() => null);
   if (progress >= PICKED) return z;
-  const turns = hats.length > 1 ? hats.map((lots) => lots.flat()) : hats[0].filter(([i]) => z[i]);
+  const turns =
+    layout.length > 1 ? layout.map((members) => members.flat()) : layout[0].filter(([i]) => z[i]);
   const count = Math.ceil((turns.length * (progress - PICKING)) / (PICKED - PICKING));
   const reached = turns.slice(0, Math.max(count, 0)).flat();
   return z.map((arm, unit) => (reached.includes(unit) ? arm : null));
@@ -29,7 +30,7 @@ export function armsSoFar({ b, hats }, z, progress) {
  * @param {(boolean | null)[]} arms
  * @param {number} effect
  */
-export function drawGroups(panel, { b, design, hats }, arms, effect) {
+export function drawGroups(panel, { b, design, layout }, arms, effect) {
   const [left, top, floor] = [36, 22, panel.height - 24];
   const x = linear([-0.5, b.length - 0.5], [left + 4, panel.width]);
   const domain = extent([...b, ...b.map((value) => value + effect)]);
@@ -38,7 +39,7 @@ export function drawGroups(panel, { b, design, hats }, arms, effect) {
   const pitch = x(1) - x(0);
   const [gap, radius] = [clamp(pitch / 7, 1, 3), clamp(0.36 * pitch, 2, 5.5)];
 
-  const groups = design === "clusters" ? hats[0] : hats.map((lots) => lots.flat());
+  const groups = design === "clusters" ? layout[0] : layout.map((members) => members.flat());
   groups.forEach((units, k) => {
     const [from, to] = [x(units[0] - 0.5) + gap, x(units[units.length - 1] + 0.5) - gap];
     const won = design === "clusters" && arms[units[0]];

@@ -1,14 +1,11 @@
 """The lab in which a fitted line turns the ranks of outcomes into the ranks of residuals."""
 
-from typing import Any
-
 import numpy as np
-import traitlets
 from matplotlib.figure import Figure
 
 from rrelab._engine.fits import centred_basis, least_squares_residuals
-from rrelab.teaching.labs.base import Lab, Number, Numbers, Proposal, Words
-from rrelab.teaching.labs.units import require_one_each, require_size
+from rrelab.teaching.labs.base import Lab, Number, Numbers, Words
+from rrelab.teaching.labs.units import require_size
 from rrelab.teaching.plots import figure, style_of
 from rrelab.trial import Trial, require_trial
 
@@ -75,8 +72,8 @@ class Residuals(Lab):
         "One line is fitted to both arms. A stem joins each unit to it: its residual."
     )
 
-    y = Numbers(1, MOST_UNITS)
-    x = Numbers(1, MOST_UNITS)
+    y = Numbers(1, MOST_UNITS, one_each=True)
+    x = Numbers(1, MOST_UNITS, one_each=True)
     tau0 = Number()
     label = Words()
     covariate_label = Words()
@@ -114,11 +111,6 @@ class Residuals(Lab):
             covariate_label=covariate_label,
             _z=trial.z.astype(float),
         )
-
-    @traitlets.validate("y", "x")
-    def _require_the_same_units(self, proposal: Proposal) -> Any:
-        require_one_each(self._given.n_units, **{proposal["trait"].name: proposal["value"]})
-        return proposal["value"]
 
     @property
     def trial(self) -> Trial:

@@ -3,8 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from rrelab.errors import collected_warnings
-from rrelab.inference.rank_intervals import rank_interval
+from rrelab.inference.inversion import accepted_effects
 from rrelab.teaching.labs.arms import ArmsLab, plot_arms
 from rrelab.teaching.labs.base import Level, Number, Numbers, Words
 from rrelab.teaching.plots import COLORS, figure, style_of
@@ -96,8 +95,7 @@ class Staircase(ArmsLab):
 
     def _poster(self) -> tuple[Figure, str]:
         trial = self.trial
-        with collected_warnings():
-            interval = rank_interval(trial, confidence_level=self.confidence_level)
+        interval = accepted_effects(trial, self.confidence_level)
         steps = np.sort(np.subtract.outer(trial.treated, trial.control), axis=None)
         room = 0.08 * np.ptp(steps) or 1.0
         edges = np.array([steps[0] - room, *steps, steps[-1] + room])

@@ -1,14 +1,11 @@
 """The lab in which the average effect, the median effect and med_N part company."""
 
-from typing import Any
-
 import numpy as np
-import traitlets
 from matplotlib.figure import Figure
 
 from rrelab.population import Population, require_population
-from rrelab.teaching.labs.base import Lab, Numbers, Proposal, Words
-from rrelab.teaching.labs.units import require_one_each, require_size
+from rrelab.teaching.labs.base import Lab, Numbers, Words
+from rrelab.teaching.labs.units import require_size
 from rrelab.teaching.plots import figure, style_of
 from rrelab.theory import pairwise_median_effect
 
@@ -68,8 +65,8 @@ class UnequalEffects(Lab):
     _script = "unequal_effects.js"
     _default_caption = "Both potential outcomes of every unit, and three summaries of the effect."
 
-    a = Numbers(1, MOST_UNITS)
-    b = Numbers(1, MOST_UNITS)
+    a = Numbers(1, MOST_UNITS, one_each=True)
+    b = Numbers(1, MOST_UNITS, one_each=True)
     label = Words()
 
     def __init__(
@@ -86,11 +83,6 @@ class UnequalEffects(Lab):
         require_size(population.n_units, 2, MOST_UNITS, "population")
         self._given = population
         super().__init__(caption, a=population.a, b=population.b, label=label)
-
-    @traitlets.validate("a", "b")
-    def _require_the_same_units(self, proposal: Proposal) -> Any:
-        require_one_each(self._given.n_units, **{proposal["trait"].name: proposal["value"]})
-        return proposal["value"]
 
     @property
     def population(self) -> Population:

@@ -13,11 +13,10 @@ def require_size(n_units: int, least: int, most: int, what: str) -> None:
         )
 
 
-def require_one_each(n_units: int, **columns: Sized) -> None:
+def require_one_each(n_units: int, name: str, values: Sized) -> None:
     """Refuse a new value of a trait that would add or remove a unit."""
-    for name, values in columns.items():
-        if len(values) != n_units:
-            raise ValueError(
-                f"{name} has {len(values):,} values, and the lab has {n_units} units. "
-                "Give one for each, or make a new lab."
-            )
+    if len(values) != n_units:
+        raise ValueError(
+            f"{name} has {len(values):,} values, and the lab has {n_units} units. "
+            "Give one for each, or make a new lab."
+        )

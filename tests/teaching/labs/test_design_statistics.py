@@ -9,7 +9,7 @@ from scipy import stats
 
 import rrelab as rr
 from rrelab.teaching import labs
-from rrelab.teaching.labs.lottery_designs import hats_by_design
+from rrelab.teaching.labs.lottery_designs import layouts
 from rrelab.teaching.labs.scripts import joined
 
 ANALYSES = {"strata": "withinStrata", "pairs": "withinPairs", "clusters": "byClusters"}
@@ -31,13 +31,13 @@ def page(visit, tmp_path_factory):
 
 def randomized(b, design):
     """A trial by the package's own lottery, from labels."""
-    hats = hats_by_design(len(b))[design]
+    layout = layouts(len(b))[design]
     population = rr.Population(b, b)
     if design == "clusters":
-        labels = [k for k, lot in enumerate(hats[0]) for _ in lot]
+        labels = [k for k, cluster in enumerate(layout[0]) for _ in cluster]
         return population.randomize(4, rng=0, clusters=labels)
-    labels = [k for k, lots in enumerate(hats) for _ in lots]
-    halves = {k: len(lots) // 2 for k, lots in enumerate(hats)}
+    labels = [k for k, members in enumerate(layout) for _ in members]
+    halves = {k: len(members) // 2 for k, members in enumerate(layout)}
     return population.randomize(halves, rng=0, strata=labels)
 
 
@@ -50,8 +50,8 @@ def test_the_intervals_are_the_packages(page, design, shape):
         lottery = randomized(b, design).design
         trials = [rr.Population(b, b).randomize(lottery, rng) for _ in range(8)]
         found = page.evaluate(
-            f"([hats, level, y, all]) => all.map((z) => {ANALYSES[design]}(hats, level)(y, z))",
-            [hats_by_design(size)[design], level, b.tolist(), [t.z.tolist() for t in trials]],
+            f"([layout, level, y, all]) => all.map((z) => {ANALYSES[design]}(layout, level)(y, z))",
+            [layouts(size)[design], level, b.tolist(), [t.z.tolist() for t in trials]],
         )
         for shown, trial in zip(found, trials, strict=True):
             interval = rr.rank_interval(trial, confidence_level=level)
@@ -66,9 +66,7 @@ def test_the_law_of_the_rank_sum_is_that_of_every_assignment(page, design, shape
     b = SHAPES[shape](np.random.default_rng(0), 14)
     ranks, lottery = stats.rankdata(b), randomized(b, design).design
     counts = Counter(ranks @ z for z in lottery.assignments())
-    law = page.evaluate(
-        "(given) => lawFromHats(...given)", [hats_by_design(14)[design], ranks.tolist()]
-    )
+    law = page.evaluate("(given) => lawByLayout(...given)", [layouts(14)[design], ranks.tolist()])
     assert law["values"] == sorted(counts)
     assert law["chances"] == pytest.approx([counts[s] / counts.total() for s in sorted(counts)])
 
@@ -78,12 +76,12 @@ def test_both_sides_draw_the_same_lotteries_and_each_is_equally_likely(page, des
     lab = labs.Lottery(rr.Population(range(12), range(12)), design=design)
     lab.n_draws = 5_000
     drawn = page.evaluate(
-        """([hats, seed]) => {
+        """([layout, seed]) => {
             const random = seededRandom(seed);
-            const draw = () => drawFromHats(hats, random).map(Number).join("");
+            const draw = () => drawByLayout(layout, random).map(Number).join("");
             return Array.from({ length: 5000 }, draw);
         }""",
-        [hats_by_design(12)[design], lab._seed],
+        [layouts(12)[design], lab._seed],
     )
     assert drawn == [digits(trial.z) for trial in lab.trials]
     counts = Counter(drawn)
