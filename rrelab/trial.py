@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from os import PathLike
 from typing import IO, Any, Literal, Self
 
@@ -22,6 +22,9 @@ from rrelab._input.rounding import without_rounding_error
 from rrelab._types import Bools, Floats, Ints
 from rrelab.design import CompleteLottery, Lottery, lottery_for
 from rrelab.errors import UndefinedEstimateError
+
+# A simulation makes the same one for every trial, and building it would cost more than an estimate.
+_complete_lottery = lru_cache(maxsize=2)(CompleteLottery)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -401,7 +404,7 @@ class Trial:
         Parameters
         ----------
         design
-            A :class:`rrelab.design.Lottery` for these units, which could have given ``trial.z``.
+            A ``rrelab.design.Lottery`` for these units, which could have given ``trial.z``.
 
         Returns
         -------
@@ -436,7 +439,7 @@ class Trial:
     @cached_property
     def design(self) -> Lottery:
         """The lottery that chose the treated."""
-        return self._lottery or CompleteLottery(self.n_units, self.n_treated)
+        return self._lottery or _complete_lottery(self.n_units, self.n_treated)
 
     @cached_property
     def _ties(self) -> Ties:

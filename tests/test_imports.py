@@ -53,6 +53,18 @@ def test_the_engine_has_never_heard_of_a_trial(path):
     assert not names & {"Trial", "trial", "_trial", "Population", "population"}
 
 
+FORMULAS = sorted([*PACKAGE.glob("estimators/*.py"), *PACKAGE.glob("inference/*.py")])
+
+
+@pytest.mark.parametrize("path", FORMULAS, ids=lambda path: path.name)
+def test_no_formula_knows_a_kind_of_lottery(path):
+    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+    names = {str(getattr(node, field, "")) for node in nodes for field in ("id", "attr")}
+    kinds = {name for name in names if name.lower().endswith("lottery")} - {"Lottery"}
+    # rank_sum_law takes no trial: it is the complete lottery's law, by definition.
+    assert kinds == ({"CompleteLottery"} if path.name == "null_law.py" else set())
+
+
 def test_the_picture_of_the_architecture_shows_these_floors():
     picture = ElementTree.parse(PACKAGE.parent / "book" / "_static" / "architecture.svg")
     drawn = {}

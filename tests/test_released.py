@@ -163,6 +163,14 @@ def test_pickles_of_a541de3_open_whole():
         assert np.array_equal(before.draw(1), now.draw(1))
 
 
+def test_a_new_pickle_of_a_trial_names_nothing_private():
+    for trial in a541de3.stored_objects()["trials"][:-1]:
+        stored = pickle.dumps(trial)
+        assert b"rrelab._" not in stored
+        again = flatten(a541de3.analysed(pickle.loads(stored)))
+        assert again == same(flatten(a541de3.analysed(trial)))
+
+
 def test_a_saved_study_of_format_2_opens_and_resumes(tmp_path):
     path = shutil.copy(DATA / "a541de3" / "study.sqlite", tmp_path)
     saved = rr.simulation.load_study(path)

@@ -93,9 +93,8 @@ class Groups:
         order, ranks = self.order(values), np.empty(values.shape)
         gaps = np.diff(values.take(order))
         near = np.flatnonzero((gaps > 0) & (gaps <= np.max(tolerance)))
-        slack = np.broadcast_to(tolerance, values.shape)[[order[near], order[near + 1]],].max(
-            axis=0
-        )
+        own = np.broadcast_to(tolerance, values.shape)
+        slack = np.maximum(own[order[near]], own[order[near + 1]])
         gaps[near] *= gaps[near] > slack
         ranks[order] = self.ranks_of_runs(gaps > 0)
         return ranks
@@ -129,8 +128,11 @@ class Individuals(Groups):
     """``size`` groups of one."""
 
     def __init__(self, size: int) -> None:
-        self.codes = self.firsts = np.arange(size)
         self.sizes = np.broadcast_to(1, size)
+
+    @cached_property
+    def codes(self) -> Ints:  # type: ignore[override]
+        return np.arange(len(self))
 
     def sums(self, values: Floats | Ints | Bools) -> Floats:
         return np.asarray(values, dtype=float)

@@ -34,8 +34,8 @@ class PairwiseDifferences(SortedSums):
     Examples
     --------
     >>> differences = PairwiseDifferences([11, 14, 19], [1, 3, 8])
-    >>> differences.passing([0, 8]), differences.median()
-    (array([ 3., 18.]), 11.0)
+    >>> differences.passing([0, 8]), differences.middle_two()
+    (array([ 3., 18.]), [11.0, 11.0])
     """
 
     def __init__(self, first: ArrayLike, second: ArrayLike, *, triangle: bool = False) -> None:

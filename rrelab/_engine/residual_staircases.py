@@ -21,6 +21,7 @@ from rrelab._types import Bools, Floats
 SMALL_TRIAL = 200  # up to this size a refitted statistic is probed for a second crossing
 DISTINCT = 1e3  # a length of this many resolutions is no artefact of rounding
 BEYOND_REACH = 1e12  # a crossing more spreads away than this is taken to be at infinity
+KEPT_CELLS = 2**20
 
 # In standard errors from the pilot: 41 points, 0.001 apart at first, and out to 11,000 each way.
 _EVEN = np.linspace(-1, 1, 41)
@@ -63,6 +64,8 @@ class ResidualStaircase(Staircase):
         spreads = 2 * fits.median(sizes), float(sizes.mean()), DISTINCT * least
         self._spread = next(spread for spread in spreads if spread > least)
         self._standard_error = self._spread * math.sqrt(len(z) / self._n_pairs)  # roughly
+        kept = lru_cache(maxsize=4 + KEPT_CELLS // len(z))  # the searches share their probes
+        self._refit = kept(lambda tau: residuals.refit(tau) if residuals.refit and tau else e)
         # An iteration stops short of its limit.
         self.resolution = self._rounding + 10 * CONVERGED * self._spread * iterated
 
@@ -163,10 +166,9 @@ class WinsStaircase(ResidualStaircase):
 class RefittedStaircase(WinsStaircase):
     """Any other fit is repeated at each tau, and taken for linear once the bracket is narrow."""
 
-    def __init__(self, residuals: Residuals, refit: Callable[[float], Floats]) -> None:
+    def __init__(self, residuals: Residuals) -> None:
         super().__init__(residuals)
         e, self._probes = residuals.e, []
-        self._refit = lru_cache(maxsize=4)(lambda tau: refit(tau) if tau else e)
         if len(e) <= SMALL_TRIAL or not self._monotone:  # U may cross a level more than once
             self._probes = (self._standard_error * PROBES).tolist()
         elif np.mean(np.abs(e - fits.median(e)) <= self.resolution) > 0.1:
@@ -208,7 +210,7 @@ class ScoredStaircase(ResidualStaircase):
 
         def height(point: float) -> float:
             tau, error = way * point, self._rounding + 4 * FIT_ROUNDING * abs(point)
-            values = (refit(tau) if refit else e - tau * w) - 4 * way * lenient * error * z
+            values = (self._refit(tau) if refit else e - tau * w) - 4 * way * lenient * error * z
             scores = self._statistic.scores(values, error)
             critical = bound.at(scores) if isinstance(bound, MovingBound) else bound or 0
             return way * (self._statistic.total(scores, z) - critical) + slack

@@ -63,9 +63,6 @@ class SortedSums:
         self._known = [self.lowest, self._highest]  # the first cuts cost most, so they are kept
         self._last_listed = (0, 0), (np.empty(0), np.empty(0))
 
-    def median(self) -> float:
-        return sum(self.middle_two()) / 2
-
     def middle_two(self) -> list[float]:
         """The sums whose mean is the weighted median; the same one twice if it is a sum."""
         return list(self.passing([self.half - self.slack, self.half + self.slack]).tolist())
@@ -73,17 +70,15 @@ class SortedSums:
     def passing(self, levels: ArrayLike) -> Floats:
         """For ascending levels, the least sum whose cut weighs more. It may be infinite."""
         levels = np.asarray(levels)
-        found = np.where(levels < 0, -math.inf, math.inf)
-        inside = (levels >= 0) & (levels < self._highest.weight)
-        found[inside] = np.concatenate([[], *self._select(levels[inside], self._known)]) + 0.0
-        return found
+        below, above = levels[levels < 0] - math.inf, levels[levels >= 2 * self.half] + math.inf
+        return np.concatenate([below, *self._select(levels, self._known), above]) + 0.0
 
     def passing_a_moving(self, level: Callable[[Cut], float]) -> float:
         """The same, for a level that depends on the cut, and that the weight passes only once."""
         low, high = self.lowest, self._highest
         if (short := level(low) - low.weight) < 0 or (over := high.weight - level(high)) <= 0:
             return math.copysign(math.inf, short)
-        self.median()  # the level is much the same at its cuts as where it is passed
+        self.middle_two()  # the level is much the same at its cuts as where it is passed
         aim = level(self._known[1]) if len(self._known) > 2 else self.half
         for turn in count():
             if self._holds_one_value(low, high):
@@ -184,8 +179,11 @@ class SortedSums:
         return np.sort(self.first[rows] + self.second[columns]), low.weight + weights
 
     def _listed(self, low: Cut, high: Cut) -> tuple[Floats, Floats]:
-        rows, columns = index_ranges(low.ends, high.ends)
-        sums = self.first[rows] + self.second[columns]
+        if self._weights is None and high.size - low.size == len(self.first) * len(self.second):
+            sums = np.add.outer(self.first, self.second).ravel()
+        else:
+            rows, columns = index_ranges(low.ends, high.ends)
+            sums = self.first[rows] + self.second[columns]
         if self._weights is None:
             return np.sort(sums), np.arange(low.size + 1, high.size + 1, dtype=float)
         order = np.argsort(sums)

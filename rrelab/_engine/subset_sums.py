@@ -16,9 +16,7 @@ UNITS_PER_BLOCK_ENTRY = 1_000  # steps of ``_tied_law`` that take as long as one
 def are_ranks(scores: Floats) -> bool:
     """Whether they are whole or halves, and lie as close together as ranks do."""
     halves = (2 * scores[start : start + BLOCK] for start in range(0, len(scores), BLOCK))
-    return bool(np.ptp(scores) <= len(scores)) and all(
-        (one == np.rint(one)).all() for one in halves
-    )
+    return bool(np.ptp(scores) <= len(scores)) and not any((np.rint(h) != h).any() for h in halves)
 
 
 def subset_sum_law(ranks: Floats, count: int) -> tuple[Floats, Floats]:

@@ -85,10 +85,8 @@ def read_treatment(
             f"Say which is the treatment, e.g. treated_label={first}."
         )
     z = np.array([one == treated for one in spellings])[codes]
-    return z, (
-        as_text(labels[codes[z.argmax()]]).strip(),
-        as_text(labels[codes[z.argmin()]]).strip(),
-    )
+    first, second = (as_text(labels[codes[row]]).strip() for row in (z.argmax(), z.argmin()))
+    return z, (first, second)
 
 
 def _evident_treatment(arms: Collection[str]) -> str | None:

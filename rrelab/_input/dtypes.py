@@ -38,9 +38,8 @@ def plain_series(values: Iterable[Any]) -> pd.Series:
     except OverflowError:  # pandas 2 cannot keep a huge integer unless it is told how
         column = pd.Series(values, dtype=object)
     if isinstance(column.dtype, pd.ArrowDtype):
-        column = (
-            column.array.__arrow_array__().to_pandas().set_axis(column.index).rename(column.name)
-        )
+        converted = column.array.__arrow_array__().to_pandas()
+        column = converted.set_axis(column.index).rename(column.name)
     if column.dtype.kind == "f":
         if not isinstance(column.dtype, np.dtype):
             column = pd.Series(

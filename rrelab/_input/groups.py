@@ -40,10 +40,8 @@ def renumbered(codes: Ints) -> Ints:
 
 def read_groups(z: Bools, strata: list[pd.Series], clusters: list[pd.Series]) -> tuple[Ints, Ints]:
     """Each row's stratum and cluster. Without clusters, each row is its own."""
-    stratum, cluster = (
-        group_codes(strata, np.zeros(len(z), int)),
-        group_codes(clusters, np.arange(len(z))),
-    )
+    stratum = group_codes(strata, np.zeros(len(z), int))
+    cluster = group_codes(clusters, np.arange(len(z)))
     names = [column.name for column in strata + clusters]
     remedies = {
         "strata": "A cluster is drawn from one stratum. If its label recurs in each, name it by "

@@ -23,9 +23,7 @@ def read_outcomes(column: pd.Series) -> Floats:
         return read_numbers(column)
     codes, found = pd.factorize(column)
     if yes_and_no(found):
-        return np.isin(codes, np.flatnonzero([spelling(label) in _YES for label in found])).astype(
-            float
-        )
+        return np.where(np.take([spelling(label) in _YES for label in found], codes), 1.0, 0.0)
     # A Stata reader orders every labelled column, "999 = Refused" among the amounts too.
     ordered = column.dtype == "category" and column.cat.ordered
     if ordered and not any(

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._engine import block_laws, pairwise, residual_staircases
+from rrelab._engine import block_laws, pairwise
+from rrelab._engine.residual_staircases import RefittedStaircase, Residuals, WinsStaircase
 from rrelab._engine.staircase import DifferenceStaircase, Staircase
 from rrelab._engine.subset_sums import are_ranks, subset_sum_law
 from rrelab._engine.ties import Ties
@@ -46,10 +47,8 @@ class RankSum(RankStatistic):
         many = math.inf if apart.all() else math.sqrt(m * n * (m + n) / 12) / 2
         return DifferenceStaircase(sums, lambda _: self.strata.ranks_of_runs(apart), many=many)
 
-    def staircase(self, residuals: residual_staircases.Residuals) -> Staircase:
-        if residuals.refit:
-            return residual_staircases.RefittedStaircase(residuals, residuals.refit)
-        return residual_staircases.WinsStaircase(residuals)
+    def staircase(self, residuals: Residuals) -> Staircase:
+        return RefittedStaircase(residuals) if residuals.refit else WinsStaircase(residuals)
 
     def leads(self, values: Floats, z: Bools) -> Floats:
         m = np.count_nonzero(z, axis=-1)

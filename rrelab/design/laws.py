@@ -21,7 +21,7 @@ NORMAL_REACH = 40  # standard deviations, beyond which a normal tail underflows
 
 @dataclass
 class Law(ABC):
-    """T takes each of the ``values`` with these ``chances``, exactly or but for normal noise."""
+    """The null law of a total T: its ``values`` and their ``chances``, or normal curves on them."""
 
     name: str
     mean: float
@@ -31,10 +31,13 @@ class Law(ABC):
     chances: Floats
 
     def pvalue(self, observed: float, alternative: Alternative) -> float:
-        """The chance of a T at least as far from its mean, on the alternative's side or on both."""
+        """The chance of a T at least as far from its mean, on the alternative's side or both."""
         ways, lead = TAILS[alternative], observed - self.mean
         distance = max(way * lead for way in ways)
         return min(sum(self.tail(way, distance) for way in ways), 1.0)
+
+    def rejects(self, observed: float, alpha: float) -> bool:
+        return self.pvalue(observed, "two-sided") <= alpha * (1 + DECIMAL_SLACK)
 
     @abstractmethod
     def tail(self, way: int, distance: float) -> float:

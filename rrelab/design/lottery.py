@@ -34,8 +34,8 @@ class Wording(NamedTuple):
 class Lottery(ABC):
     """How the treated were chosen. The units of a stratum must have equal chances of treatment.
 
-    A new lottery sets ``n_units`` and defines the abstract members. The rest then work by listing
-    or drawing assignments, and the hooks that start with an underscore can only make them quicker.
+    :ref:`A new lottery <contributing-lottery>` sets ``n_units`` and defines the abstract members.
+    The rest then work by listing or drawing assignments.
     """
 
     n_units: int
@@ -61,6 +61,7 @@ class Lottery(ABC):
         """An assignment for each row of ``tickets``, which holds a uniform number for each unit."""
 
     def draw(self, rng: Seed = None) -> Bools:
+        """One assignment at random: True for the treated."""
         return self.assign(generator(rng).random(self.n_units))
 
     @cached_property
@@ -105,7 +106,11 @@ class Lottery(ABC):
         return "mixture" if scores is not None and self._is_dominated(scores) else "asymptotic"
 
     def law(self, scores: Floats, method: str = "exact") -> Law:
-        """The law of the treated clusters' total, for any real ``scores``, one for each cluster."""
+        """The law of the treated clusters' total, for any real ``scores``, one for each cluster.
+
+        Without clusters each unit is its own. ``method`` is as in :func:`rrelab.rank_sum_test`, or
+        "sampled" for 9,999 assignments that are always the same.
+        """
         name = method if method == "sampled" else self.choose_method(method, scores)
         mean, variance = self.moments(scores)
         size = float(np.abs(scores).sum())

@@ -169,7 +169,7 @@ def rosenbaum(trial: Trial) -> float:
     11.0
     """
     require_trial(trial, any_design=True)
-    return trial.design.statistic.differences(trial.y, trial.z).sums.median()
+    return where_centred(staircase(trial, None))
 
 
 @Capabilities("rank", needs_covariates=True, needs_density=True, screen=_screen)
@@ -265,8 +265,16 @@ def where_centred(steps: Staircase) -> float:
     return (last_above + first_below) / 2
 
 
-def residual_staircase(trial: Trial, adjust: Adjustment | None) -> Staircase:
+def staircase(trial: Trial, adjust: Adjustment | None) -> Staircase:
     """The rank statistic of the adjusted responses, as a function of the effect tested."""
+    if adjust is None:
+        return trial.design.statistic.differences(trial.y, trial.z)
+    residuals.require_adjustment(trial, adjust)
+    return residual_staircase(trial, adjust)
+
+
+def residual_staircase(trial: Trial, adjust: Adjustment | None) -> Staircase:
+    """The same, by a search that does not take it to fall steadily."""
     w = trial.z.astype(float)
     if adjust is not None:
         w = residuals.treatment_residuals(trial, covariates_of(trial).basis)

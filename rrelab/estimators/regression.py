@@ -113,9 +113,8 @@ def _lin_fit(trial: Trial, interact: str) -> LinearFit:
     varying = covariates.basis
     treatment_residuals(trial, varying)  # names the covariates if they alone determine it
     if interact == "numeric":
-        varying = fits.centred_basis(
-            covariates.within_strata(covariates.matrix[:, covariates.numeric])
-        )
+        numeric = covariates.matrix[:, covariates.numeric]
+        varying = fits.centred_basis(covariates.within_strata(numeric))
     within = means.cells.centred(varying.T).T
     # Both arms are judged on all the covariates: each may lack a category that the other has.
     fixed = np.hstack([_directions(within[arm])[1] for arm in (trial.z, ~trial.z)])

@@ -9,11 +9,11 @@ import numpy as np
 
 from rrelab._engine.laws import normal_quantile
 from rrelab._engine.staircase import Bound, DifferenceStaircase, MovingBound, Staircase
-from rrelab._tolerances import DECIMAL_SLACK, ROUNDING
+from rrelab._tolerances import ROUNDING
 from rrelab._types import Floats
 from rrelab.design import Law, Lottery, Method
 from rrelab.errors import Doubt, UndefinedEstimateError
-from rrelab.estimators.ranks import residual_staircase, where_centred
+from rrelab.estimators.ranks import residual_staircase, staircase, where_centred
 from rrelab.estimators.residuals import Adjustment
 from rrelab.inference.interval import Interval, doubted, out_of_reach, whole_line
 from rrelab.inference.rank_test import rank_sum_and_law
@@ -30,33 +30,40 @@ def accepted_effects(
     law, doubts = design.choose_method(method), out_of_reach(trial, level)
     found, reachable = whole_line(math.nan, level, f"{law} {statistic.name} test"), not doubts
     try:
-        steps = statistic.differences(trial.y, trial.z) if adjust is None else None
-        searched = steps or residual_staircase(trial, adjust)
-        centre = searched
-        # T over a standard deviation that moves need not be monotone. An exact p-value is.
-        if steps and law == "asymptotic" and not statistic.distribution_free and statistic.can_scan:
-            searched = residual_staircase(trial, None)
+        steps = staircase(trial, adjust)
         if reachable:
-            bounds = critical_values(design, searched, law, 1 - level)
-            low, high = sorted(map(searched.first_within, bounds, WAYS))
-            rounding = end_rounding(trial, low, high) if steps else searched.resolution
+            low, high, rounding = _ends(trial, steps, law, 1 - level)
             found = replace(found, low=low, high=high, _rounding=rounding)
-        found = replace(found, estimate=where_centred(centre))
+        found = replace(found, estimate=where_centred(steps))
     except UndefinedEstimateError as error:  # the interval can stand where the estimate does not
         doubts.append(Doubt(f"{error} The interval's estimate is NaN."))
     if reachable and math.isinf(found.length):
-        by_adjustment = not steps and accepted_effects(trial, level, None, method).length < math.inf
+        unadjusted = found if adjust is None else accepted_effects(trial, level, None, method)
+        by_adjustment = math.isfinite(unadjusted.length)
         if not (by_adjustment and doubts):
             doubts.append(statistic.why_unbounded(law, by_adjustment))
 
     def rejects(tau: float) -> bool:
-        return rank_test_rejects(trial, tau, level, doubts, adjust, method)
+        rank_sum, null = rank_sum_and_law(trial, tau, adjust, method)
+        doubts.extend(null.doubts())
+        return null.rejects(rank_sum, 1 - level)
 
-    if steps:
+    if adjust is None and isinstance(steps, DifferenceStaircase):
         found = with_ends_tested(found, steps, rejects)
     elif 0 in (found.low, found.high) and not found.is_point and rejects(0):
         found = replace(found, _rejected=(0.0,))
     return doubted(found, *doubts)
+
+
+def _ends(trial: Trial, steps: Staircase, law: str, alpha: float) -> tuple[float, ...]:
+    """Where the statistic first comes within its critical values, from either side."""
+    statistic, on_differences = trial.design.statistic, isinstance(steps, DifferenceStaircase)
+    # T over a standard deviation that moves need not be monotone. An exact p-value is.
+    if on_differences and law == "asymptotic" and not statistic.distribution_free:
+        steps = residual_staircase(trial, None) if statistic.can_scan else steps
+    bounds = critical_values(trial.design, steps, law, alpha)
+    low, high = sorted(map(steps.first_within, bounds, WAYS))
+    return low, high, end_rounding(trial, low, high) if on_differences else steps.resolution
 
 
 def critical_values(design: Lottery, steps: Staircase, law: str, alpha: float) -> Sequence[Bound]:
@@ -82,20 +89,6 @@ def _tie_free_bounds(design: Lottery, alpha: float) -> list[float]:
 
 def _bounds(law: Law, alpha: float) -> list[float]:
     return [law.critical_value(way, alpha / 2) for way in WAYS]
-
-
-def rank_test_rejects(
-    trial: Trial,
-    tau: float,
-    level: float,
-    doubts: list[Doubt],
-    adjust: Adjustment | None = None,
-    method: Method = "auto",
-) -> bool:
-    """The test's own doubts are added to ``doubts``."""
-    statistic, law = rank_sum_and_law(trial, tau, adjust, method)
-    doubts += law.doubts()
-    return law.pvalue(statistic, "two-sided") <= (1 - level) * (1 + DECIMAL_SLACK)
 
 
 def end_rounding(trial: Trial, low: float, high: float) -> float:

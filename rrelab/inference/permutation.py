@@ -210,9 +210,8 @@ class Permutations:
         needed = self.resampling.count - self.resampling.position()
         # Estimators that have the same scores have the same test.
         if (key := id(capabilities_of(estimator).scores or estimator)) not in self._accepted:
-            test = shuffled.InvertedTest(
-                self.adviser.trial, estimator, self._fixed_shuffles, needed
-            )
+            trial = self.adviser.trial
+            test = shuffled.InvertedTest(trial, estimator, self._fixed_shuffles, needed)
             self._accepted[key] = *test.ends(estimate), test.n_undefined
         low, high, rounding, n_undefined = self._accepted[key]
         return min(low, estimate), max(high, estimate), rounding, n_undefined

@@ -6,10 +6,11 @@ from dataclasses import replace
 from rrelab._input.options import require_count, require_proportion
 from rrelab.design import Method
 from rrelab.errors import Doubt
-from rrelab.estimators.residuals import Adjustment, require_adjustment
+from rrelab.estimators.ranks import where_centred
+from rrelab.estimators.residuals import Adjustment
 from rrelab.inference.advice import Adviser
-from rrelab.inference.interval import Interval, issued, out_of_reach, whole_line
-from rrelab.inference.inversion import accepted_effects, end_rounding
+from rrelab.inference.interval import Interval, doubted, issued, out_of_reach, whole_line
+from rrelab.inference.inversion import WAYS, accepted_effects, end_rounding
 from rrelab.trial import Trial, require_trial
 
 FIT_NAMES = {"ols": "least-squares", "huber": "Huber"}
@@ -122,7 +123,6 @@ def by_ranks(
     if adjust is None:
         found = adviser.plain if method == "auto" else accepted_effects(trial, level, None, method)
         return adviser.on_ties(found, is_plain=True)
-    require_adjustment(trial, adjust)
     found = accepted_effects(trial, level, adjust, method)
     fit = "custom" if callable(adjust) else FIT_NAMES[adjust]
     return adviser.on_ties(replace(found, method=f"{found.method} on {fit} residuals"))
@@ -199,27 +199,24 @@ def contamination_interval(
     require_trial(trial)
     require_proportion(confidence_level=confidence_level)
     require_count(0, trial.n_units, n_corrupted=n_corrupted)
-    design, level, larger_arm = (
-        trial.design,
-        confidence_level,
-        max(trial.n_treated, trial.n_control),
-    )
+    design, level = trial.design, confidence_level
+    steps = design.statistic.differences(trial.y, trial.z)
     # The tie-free law, since the ties of the clean data are unknown.
     law = design.law(design.statistic.untied_scores(), design.choose_method(method))
-    differences = design.statistic.differences(trial.y, trial.z).sums
-    clean = math.floor(
-        differences.half - law.critical_value(1, (1 - level) / 2) - differences.slack
-    )
-    left_out, doubts = clean - int(n_corrupted) * larger_arm, out_of_reach(trial, level)
-    if left_out < 0 and not doubts:
+    clean = law.critical_value(1, (1 - level) / 2)
+    larger_arm = max(trial.n_treated, trial.n_control)
+    bound = clean + int(n_corrupted) * larger_arm
+    low, high = (steps.first_within(way * bound, way) for way in WAYS)
+    name = f"{law.name} rank test, widened for {n_corrupted:,} corrupted"
+    estimate, rounding = where_centred(steps), end_rounding(trial, low, high)
+    found = Interval(estimate, low, high, level, name, None, rounding)
+    if doubts := out_of_reach(trial, level):
+        found = whole_line(found.estimate, level, name)
+    elif math.isinf(found.length):
+        most = max(math.ceil((steps.sums.half - clean) / larger_arm) - 1, 0)
         finding = (
-            f"This trial can withstand at most {max(clean, 0) // larger_arm:,} corrupted outcomes "
-            f"at this level, so for {n_corrupted:,} the interval is the whole line."
+            f"This trial can withstand at most {most:,} corrupted outcomes at this level, so for "
+            f"{n_corrupted:,} the interval is the whole line."
         )
         doubts = [Doubt(finding)]
-    name = f"{law.name} rank test, widened for {n_corrupted:,} corrupted"
-    found = whole_line(differences.median(), level, name, *doubts)
-    if not doubts:
-        low, high = differences.passing([left_out, differences.size - 1 - left_out]).tolist()
-        found = replace(found, low=low, high=high, _rounding=end_rounding(trial, low, high))
-    return issued(Adviser(trial, level).on_ties(found, by_ranks=False))
+    return issued(Adviser(trial, level).on_ties(doubted(found, *doubts), by_ranks=False))

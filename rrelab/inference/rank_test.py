@@ -55,9 +55,8 @@ class RankSumResult:
     method: str
 
     def _repr_html_(self) -> str:
-        name, digits = (
-            ("Statistic", 6) if "test" in self.method else ("Rank sum of the treated", 16)
-        )
+        is_plain = "test" not in self.method
+        name, digits = ("Rank sum of the treated", 16) if is_plain else ("Statistic", 6)
         facts = {name: f"{self.statistic:,.{digits}g}", "p-value": f"{self.pvalue:.4g}"}
         return facts_html("A rank-sum test", facts | {"Method": self.method})
 

@@ -1,7 +1,6 @@
 """An estimator under shuffles of the assignment, and the constant effects that its test accepts."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
@@ -82,14 +81,12 @@ class InvertedTest:
             pilot = np.arange(min(count, PILOT_SHUFFLES))
             sizes = np.sort(self._sizes(Shuffled(null, self._estimator), pilot))
             step = float(sizes[int(len(sizes) * max(1 - 4 * self._needed / count, 0.25))])
-        if not DISTINCT * rounding < step < math.inf:
-            step = reach / math.sqrt(trial.n_units)
+        usable = DISTINCT * rounding < step < math.inf
+        self._step = step if usable else reach / math.sqrt(trial.n_units)
         ends, blur = [], 0.0
         for way in (-1, 1):
-            excess = partial(self._excess, centre, way)
-            if self._can.scores:
-                excess = partial(self._score_excess, self._can.scores, centre, way, step)
-            search = Search(excess, count, self._needed, step, HORIZON * reach, rounding)
+            excess = partial(self._score_excess if self._can.scores else self._excess, centre, way)
+            search = Search(excess, count, self._needed, self._step, HORIZON * reach, rounding)
             distance = search.furthest_accepted(self._can.monotone)
             ends.append(tidied(centre + way * distance, search.resolution(distance), DISTINCT))
             blur = max(blur, search.resolution(distance)) if distance < math.inf else blur
@@ -112,18 +109,11 @@ class InvertedTest:
         excesses[unsure] = self._sizes(shuffled, rows[unsure]) - observed
         return excesses
 
-    def _score_excess(
-        self,
-        scores_of: Callable[[Floats], Floats],
-        centre: float,
-        way: int,
-        step: float,
-        distance: float,
-        rows: Ints,
-    ) -> Floats:
+    def _score_excess(self, centre: float, way: int, distance: float, rows: Ints) -> Floats:
         """The observed sum keeps its sign, so the search runs on past the centre's own side."""
-        scores = scores_of(without_effect(self._trial, centre + way * distance).y)
+        assert self._can.scores
+        scores = self._can.scores(without_effect(self._trial, centre + way * distance).y)
         mean, variance = self._trial.design.moments(scores)
         sums = self._shuffles.apply(lambda z: z @ scores, rows)
         observed = way * (mean - scores @ self._trial.z)
-        return np.asarray(step * (np.abs(sums - mean) - observed) / (math.sqrt(variance) or 1))
+        return np.asarray(self._step * (abs(sums - mean) - observed) / (math.sqrt(variance) or 1))

@@ -12,7 +12,8 @@ from rrelab._progress import tracked
 from rrelab._types import Floats, Ints
 from rrelab.inference.advice import Adviser
 from rrelab.inference.interval import Interval, issued, whole_line
-from rrelab.inference.inversion import end_rounding, rank_test_rejects, with_ends_tested
+from rrelab.inference.inversion import end_rounding, with_ends_tested
+from rrelab.inference.rank_test import rank_sum_and_law
 from rrelab.inference.wins import placements, too_small
 from rrelab.trial import Trial, require_trial
 
@@ -91,16 +92,21 @@ def studentized_interval(trial: Trial, *, confidence_level: float = 0.95) -> Int
 
     def rejects(tau: float) -> bool:
         share, parts = placements(trial, tau)
-        stands_out = _stands_out(abs(share - 0.5), parts, (trial.n_treated, trial.n_control), level)
+        if not _stands_out(abs(share - 0.5), parts, (trial.n_treated, trial.n_control), level):
+            return False
         # Unlike the exact test, this one takes an arm of ties for certainty, so both must agree.
-        return stands_out and rank_test_rejects(trial, tau, level, [])
+        rank_sum, null = rank_sum_and_law(trial, tau, None, "auto")
+        return null.rejects(rank_sum, 1 - level)
 
     found = adviser.on_small_arms(with_ends_tested(found, steps, rejects), "studentized")
     return issued(adviser.on_ties(found))
 
 
 def _lower_end(differences: PairwiseDifferences, middle: float, level: float) -> float:
-    """Bisect for the difference at which the test stops finding the effect larger."""
+    """Bisect for the difference at which the test stops finding the effect larger.
+
+    In a small arm the test can turn more than once, and the order of these probes then decides.
+    """
     low, high = differences.neighbours(np.zeros(len(differences.first), dtype=np.int64))[1], middle
     for _ in tracked(count(), "Inverting the studentized test"):
         if low >= high:

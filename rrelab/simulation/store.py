@@ -106,9 +106,8 @@ class Store:
             if version is None:
                 return pd.DataFrame(columns=self.columns)
             query = f"SELECT * FROM results ORDER BY {', '.join(_KEYS[version])}, rowid"
-            dtype = {
-                name: _DTYPES[kind] for name, kind in _COLUMNS[version].items() if kind in _DTYPES
-            }
+            kinds = _COLUMNS[version].items()
+            dtype = {name: _DTYPES[kind] for name, kind in kinds if kind in _DTYPES}
             frame = pd.read_sql(query, connection, dtype=dtype)
             recorded = list(map(json.loads, self._values("versions")))  # the earliest first
         frame.attrs = parameters | ({"versions": recorded} if recorded else {})
@@ -119,12 +118,8 @@ class Store:
 
     def _values(self, table: str) -> list[Any]:
         """The one column of a table that older studies lack."""
-        rows = (
-            self._execute(f"SELECT * FROM {table} ORDER BY rowid")
-            if self._columns_of(table)
-            else ()
-        )
-        return [value for (value,) in rows]
+        query = f"SELECT * FROM {table} ORDER BY rowid"
+        return [value for (value,) in self._execute(query)] if self._columns_of(table) else []
 
     def _header(self) -> Header:
         if not self._execute("SELECT 1 FROM sqlite_master").fetchall():
@@ -154,9 +149,8 @@ class Store:
             self._execute("DROP TABLE IF EXISTS results")
             self._execute("CREATE TABLE study (format INTEGER, parameters TEXT)")
             self._execute(f"CREATE TABLE results ({columns}, PRIMARY KEY ({key}))")
-            self._execute(
-                "INSERT INTO study VALUES (?, ?)", (self.version, json.dumps(self._claimed))
-            )
+            parameters = json.dumps(self._claimed)
+            self._execute("INSERT INTO study VALUES (?, ?)", (self.version, parameters))
         elif self.version != header.format:
             held = "scenarios" if self.version == 1 else "the paper's settings"
             raise ValueError(f"That file is for a study of {held}. Give this one its own path.")

@@ -54,10 +54,8 @@ class _Plan:
 
     def parameters(self) -> dict[str, Any]:
         """What a saved study must agree on. Only the rank estimators' rows were never corrected."""
-        named = vars(self) | {
-            "estimators": list(self.estimators),
-            "intervals": list(self.intervals),
-        }
+        labels = {"estimators": list(self.estimators), "intervals": list(self.intervals)}
+        named = vars(self) | labels
         kinds = {capabilities_of(one).interval for one in self.estimators.values()}
         corrected = self.interval == "recommended" and kinds - {"rank"}
         return named | {"corrections": CORRECTIONS} if corrected else named

@@ -10,8 +10,8 @@ from scipy.special import ndtr
 from rrelab._engine.pairwise import PairwiseDifferences
 from rrelab._input import columns, options
 from rrelab._types import Bools, Floats
-from rrelab.estimators.ranks import residual_staircase
-from rrelab.estimators.residuals import Adjustment, adjusted_responses, require_adjustment
+from rrelab.estimators.ranks import staircase
+from rrelab.estimators.residuals import Adjustment, adjusted_responses
 from rrelab.theory.limits import window_width
 from rrelab.trial import Trial, require_trial
 
@@ -195,10 +195,7 @@ def crossing_points(trial: Trial, *, adjust: Adjustment | None = None) -> Crossi
     CrossingPoints(last_above=1.0, first_below=2.0)
     """
     require_trial(trial)
-    if adjust is None:
-        return CrossingPoints(*PairwiseDifferences(trial.treated, trial.control).middle_two())
-    require_adjustment(trial, adjust)
-    return CrossingPoints(*residual_staircase(trial, adjust).zero_crossings())
+    return CrossingPoints(*staircase(trial, adjust).zero_crossings())
 
 
 def crossing_spread(spread: float, slope: float) -> float:

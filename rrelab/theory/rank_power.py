@@ -23,10 +23,8 @@ class Wins(NamedTuple):
         """Too few pairs see an effect below ``window``, so it is scaled down from there."""
         shift = math.copysign(max(abs(effect), window), effect)
         treated, control = (_share_beaten(ordered, way * shift) for way in (1, -1))
-        none, found = (
-            np.array([1 / 2, 1 / 12, 1 / 12]),
-            [treated.mean(), treated.var(), control.var()],
-        )
+        none = np.array([1 / 2, 1 / 12, 1 / 12])
+        found = [treated.mean(), treated.var(), control.var()]
         return cls(*(none + (found - none) * (effect / shift)).tolist())
 
     def power(self, m: float, n: float, alpha: float) -> float:
@@ -41,7 +39,5 @@ class Wins(NamedTuple):
 
 def _share_beaten(ordered: Floats, shift: float) -> Floats:
     """For each unit, moved by ``shift``, the share of the others that it beats."""
-    below = (
-        ordered.searchsorted(ordered + shift) + ordered.searchsorted(ordered + shift, "right")
-    ) / 2
+    below = sum(ordered.searchsorted(ordered + shift, side) for side in ("left", "right")) / 2
     return np.asarray((below - (shift > 0)) / (len(ordered) - 1))

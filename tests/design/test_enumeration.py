@@ -199,6 +199,34 @@ def test_the_permutation_interval_ends_where_the_full_test_turns(name, estimator
         assert pvalue(outside) < 0.2 + error
 
 
+@each_design
+@pytest.mark.parametrize("tied", [False, True])
+@pytest.mark.parametrize("center", [None, False])
+@pytest.mark.parametrize(
+    "estimator", ["difference_in_means", "ols_adjusted", "rosenbaum", "rosenbaum_adjusted"]
+)
+def test_the_shuffles_shortcuts_give_what_the_definition_does(name, tied, center, estimator):
+    population, n_treated, groups = population_of(name, tied)
+    trial, function = population.randomize(n_treated, rng=2, **groups), rr.ESTIMATORS[estimator]
+    options = {"center": center, "n_resamples": 19, "confidence_level": 0.7, "rng": 0}
+    with collected_warnings():
+        quick = rr.permutation_interval(trial, function, **options)
+        in_full = rr.permutation_interval(trial, lambda one: function(one), **options)
+    assert (quick.low, quick.high) == pytest.approx((in_full.low, in_full.high), abs=1e-7)
+
+
+@pytest.mark.parametrize("clusters", [None, np.arange(48) // 2])
+def test_lins_shortcut_gives_what_its_definition_does_in_unlike_strata(clusters):
+    x, noise = np.random.default_rng(0).lognormal(size=(2, 48))
+    population, strata = rr.Population(3 * x + noise, x + noise, x), np.arange(48) >= 14
+    trial = population.randomize({False: 4, True: 5}, 0, strata=strata, clusters=clusters)
+    quick, in_full = (
+        rr.permutation_interval(trial, function, center=False, n_resamples=59, rng=0)
+        for function in (rr.lin, lambda one: rr.lin(one))
+    )
+    assert quick.length == pytest.approx(in_full.length)
+
+
 def test_sampled_reassignments_come_within_their_error_of_all_of_them():
     rng, clusters = np.random.default_rng(0), np.repeat(np.arange(23), np.arange(23) % 7 + 1)
     b = rng.lognormal(size=23)[clusters] + rng.normal(size=len(clusters))

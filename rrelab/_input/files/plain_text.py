@@ -59,9 +59,8 @@ def plain_columns(
     two_arms = len(arms) == 2 and all(pd.notna(arm) and str(arm).strip() for arm in arms)
     if not two_arms or not _every_row_is_whole(data, text, frame):
         return None
-    return [frame[place] for place in header.positions], mark * (
-        "float64" in kinds.values()
-    ) or None
+    decimal = mark if "float64" in kinds.values() else None
+    return [frame[place] for place in header.positions], decimal
 
 
 def _kind(cells: list[str], mark: str, settled: bool) -> str:

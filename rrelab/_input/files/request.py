@@ -60,9 +60,8 @@ class Request:
         if both := [name for name in given["numeric"] if name in given["categorical"]]:
             raise ValueError(f"Both categorical and numeric name {listing(both)}. Choose one.")
         markers = given["na_values"]
-        markers = (
-            markers if isinstance(markers, Mapping) else dict.fromkeys(names, as_names(markers))
-        )
+        if not isinstance(markers, Mapping):
+            markers = dict.fromkeys(names, as_names(markers))
         given["na_values"] = {str(name): as_names(values) for name, values in markers.items()}
         _require_among(names, "na_values", given["na_values"], "columns asked for")
         return cls(names, *(given[option.name] for option in fields(cls)[1:]))

@@ -25,9 +25,8 @@ _READERS = {
 
 def read(source: Source, request: Request) -> Table:
     """Rows are numbered from 1, as these programs number their cases."""
-    frame, reading, labels = (_parquet if source.format == "Parquet" else _readstat)(
-        source, request
-    )
+    reader = _parquet if source.format == "Parquet" else _readstat
+    frame, reading, labels = reader(source, request)
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     skipped = sorted(request.skip_rows or ())
     if skipped and skipped[-1] > len(frame):

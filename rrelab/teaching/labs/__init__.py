@@ -1,5 +1,7 @@
 """Labs: pictures that compute in the browser, so that a reader can move the data."""
 
+import inspect
+
 try:
     import anywidget  # noqa: F401
 except ImportError as error:
@@ -17,13 +19,5 @@ from rrelab.teaching.labs.residuals import Residuals
 from rrelab.teaching.labs.staircase import Staircase
 from rrelab.teaching.labs.unequal_effects import UnequalEffects
 
-__all__ = [
-    "BeatTheBound",
-    "ClosePairs",
-    "Differences",
-    "Lab",
-    "Lottery",
-    "Residuals",
-    "Staircase",
-    "UnequalEffects",
-]
+# Each name imported above, so that none is listed twice.
+__all__ = [name for name, one in vars().items() if name[0] != "_" and not inspect.ismodule(one)]
