@@ -67,7 +67,7 @@ class PairwiseDifferences(SortedSums):
                 low, high = self.second.searchsorted(bounds[[0, -1]], "right")
                 found[::-1] = low + self.second[low:high].searchsorted(bounds, "right")
             else:
-                self._climb(first, found, value, most=7)
+                self._climb(first, found, value, most=min(7, len(self.second)))
             # The bounds are rounded and the climb is short, so redo any row that they got wrong.
             last, following = first + self._padded.take(found), first + self._padded[1:].take(found)
             if len(wrong := np.flatnonzero((last > value) | (following <= value))):

@@ -1,7 +1,7 @@
 """A design's rank statistic T: how units are scored, and the kernel that follows T over effects."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +37,11 @@ class RankStatistic:
     def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
         """One for each cluster. Values within ``tolerance`` of each other are tied."""
         ranks = self.strata.centred_ranks(values, tolerance)
-        return self.clusters.sums(ranks / self.strata.to_members(self.divisors))
+        return self.clusters.sums(ranks) / self._cluster_divisors  # so that a sum of 0 is exact
+
+    @cached_property
+    def _cluster_divisors(self) -> Ints:
+        return self.strata.among(self.clusters).to_members(self.divisors)
 
     def total(self, scores: Floats, z: Bools) -> float:
         """T."""
@@ -82,7 +86,7 @@ class RankStatistic:
             ours, theirs, ranks = unmoved()
             losses = np.bincount(cut.ends, minlength=len(control))[: len(control)].cumsum()
             lost = np.bincount(ours, cut.ends, len(ranks)) + np.bincount(theirs, losses, len(ranks))
-            return np.asarray((ranks - lost) * steps[self.clusters.at_firsts(self.strata.codes)])
+            return np.asarray((ranks - lost) / self._cluster_divisors)
 
         return DifferenceStaircase(sums, scores_at, steps[0] if len(rows) == 1 else 1)
 

@@ -244,3 +244,30 @@ def test_sampled_reassignments_come_within_their_error_of_all_of_them():
         rr.rank_sum_test(trial, low + step, alternative="greater").pvalue for step in (-1e-9, 1e-9)
     ]
     assert tails[0] <= 0.025 < tails[1]
+
+
+@pytest.mark.parametrize("method", ["exact", "asymptotic"])
+def test_clusters_whose_ranks_all_balance_show_no_effect(method):
+    clusters = [0, 1, 1, 0, 1, 1, 0, 1, 1, 0]  # ranks 1, 4, 7 and 10 against the rest
+    trial = rr.Trial(range(10), np.equal(clusters, 0), clusters=clusters)
+    found = rr.rank_sum_test(trial, alternative="greater", method=method)
+    assert (found.statistic, found.pvalue) == (0, 1)
+
+
+@pytest.mark.parametrize("n_controls", [1, 2, 3])
+def test_a_lone_control_cluster_has_the_ends_where_its_test_turns(n_controls):
+    clusters = np.append(np.zeros(n_controls), np.arange(28) % 12 + 1)
+    y = np.random.default_rng(0).lognormal(size=len(clusters))
+    trial = rr.Trial(y, clusters > 0, clusters=clusters)
+    with collected_warnings():
+        found = rr.rank_interval(trial, confidence_level=0.8)
+    effects = np.sort(np.subtract.outer(trial.treated, trial.control), axis=None)
+    between = np.r_[-1e3, (effects[1:] + effects[:-1]) / 2, 1e3]
+    accepted = [
+        min(rr.rank_sum_test(trial, tau, alternative=side).pvalue for side in ("less", "greater"))
+        > 0.1
+        for tau in between
+    ]
+    edges = np.r_[-np.inf, effects, np.inf]
+    first, *_, last = np.flatnonzero(accepted)
+    assert (found.low, found.high) == (edges[first], edges[last + 1])
