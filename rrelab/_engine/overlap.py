@@ -5,6 +5,9 @@ import numpy as np
 from rrelab._engine.pairwise import PairwiseDifferences
 from rrelab._types import Bools, Floats
 
+NORMAL_IQR = 1.349  # in standard deviations
+MOST_TIED = 0.1  # of the close pairs, which then overstate the rate by about as much
+
 
 def count_close_pairs(values: Floats, width: float) -> int:
     """Ordered pairs (i, j), i = j included, whose difference lies in [0, width).
@@ -22,7 +25,7 @@ def window_on(values: Floats, z: Bools, h: float | None, nu: float) -> tuple[flo
     Ties spoil it if they leave no width, or if those inside the arms are over a tenth of it.
     """
     if h is None:
-        h = float(np.subtract(*np.quantile(values, [0.75, 0.25]))) / 1.349
+        h = float(np.subtract(*np.quantile(values, [0.75, 0.25]))) / NORMAL_IQR
     n_units, arms = len(values), (values[z], values[~z])
     if not (width := float(h * n_units**-nu)):
         return 0.0, 0.0, True
@@ -30,4 +33,4 @@ def window_on(values: Floats, z: Bools, h: float | None, nu: float) -> tuple[flo
     share = 1 - 2 * n_apart / (n_units * (n_units - 1))
     blocks = np.concatenate([np.unique(arm, return_counts=True)[1] for arm in arms])
     pairs = sum(len(arm) * (len(arm) - 1) for arm in arms)
-    return width, share, float(blocks @ (blocks - 1)) > 0.1 * share * pairs
+    return width, share, float(blocks @ (blocks - 1)) > MOST_TIED * share * pairs

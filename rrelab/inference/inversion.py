@@ -70,7 +70,7 @@ def critical_values(design: Lottery, steps: Staircase, law: str, alpha: float) -
     """The most that the centred statistic may be, and the least."""
     if design.statistic.distribution_free:
         if law == "exact":
-            return _tie_free_bounds(design, alpha)
+            return tie_free_bounds(design, law, alpha)
         if (scores := steps.lasting_scores()) is not None:
             return _bounds(design.law(scores, law), alpha)
 
@@ -82,9 +82,9 @@ def critical_values(design: Lottery, steps: Staircase, law: str, alpha: float) -
 
 
 @lru_cache(maxsize=8)  # a table of critical values: they depend on no outcome
-def _tie_free_bounds(design: Lottery, alpha: float) -> list[float]:
+def tie_free_bounds(design: Lottery, law: str, alpha: float) -> list[float]:
     """They serve every effect, and are safe under any ties."""
-    return _bounds(design.law(design.statistic.untied_scores(), "exact"), alpha)
+    return _bounds(design.law(design.statistic.untied_scores(), law), alpha)
 
 
 def _bounds(law: Law, alpha: float) -> list[float]:

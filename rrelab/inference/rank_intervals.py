@@ -10,7 +10,7 @@ from rrelab.estimators.ranks import where_centred
 from rrelab.estimators.residuals import Adjustment
 from rrelab.inference.advice import Adviser
 from rrelab.inference.interval import Interval, doubted, issued, out_of_reach, whole_line
-from rrelab.inference.inversion import WAYS, accepted_effects, end_rounding
+from rrelab.inference.inversion import WAYS, accepted_effects, end_rounding, tie_free_bounds
 from rrelab.trial import Trial, require_trial
 
 FIT_NAMES = {"ols": "least-squares", "huber": "Huber"}
@@ -202,12 +202,11 @@ def contamination_interval(
     design, level = trial.design, confidence_level
     steps = design.statistic.differences(trial.y, trial.z)
     # The tie-free law, since the ties of the clean data are unknown.
-    law = design.law(design.statistic.untied_scores(), design.choose_method(method))
-    clean = law.critical_value(1, (1 - level) / 2)
+    clean, _ = tie_free_bounds(design, law := design.choose_method(method), 1 - level)
     larger_arm = max(trial.n_treated, trial.n_control)
     bound = clean + int(n_corrupted) * larger_arm
     low, high = (steps.first_within(way * bound, way) for way in WAYS)
-    name = f"{law.name} rank test, widened for {n_corrupted:,} corrupted"
+    name = f"{law} rank test, widened for {n_corrupted:,} corrupted"
     estimate, rounding = where_centred(steps), end_rounding(trial, low, high)
     found = Interval(estimate, low, high, level, name, None, rounding)
     if doubts := out_of_reach(trial, level):

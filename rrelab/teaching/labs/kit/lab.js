@@ -76,7 +76,7 @@ export class Lab {
   #round = 0;
   #frame = 0;
   #paintedAt = 0;
-  #pull = 0;
+  #easing = 0;
   #setting = false;
   #closing = new AbortController();
   #stillness = matchMedia("(prefers-reduced-motion: reduce)");
@@ -241,8 +241,8 @@ export class Lab {
     const last = this.#glides.get(key);
     let value = target;
     if (last && !jump && !this.still && Math.abs(target - last.value) > 0.1) {
-      const pull = last.round === this.#round ? 0 : this.#pull;
-      value = Number.isFinite(last.value) ? last.value + (target - last.value) * pull : target;
+      const easing = last.round === this.#round ? 0 : this.#easing;
+      value = Number.isFinite(last.value) ? last.value + (target - last.value) * easing : target;
       this.repaintSoon();
     }
     this.#glides.set(key, { value, round: this.#round });
@@ -334,7 +334,7 @@ export class Lab {
     if (this.#closing.signal.aborted || this.#panels.some(({ width }) => !width)) return;
     const now = performance.now();
     // After a rest, a glide starts from its beginning.
-    this.#pull = -Math.expm1(-Math.min(now - this.#paintedAt, 34) / GLIDE_MS);
+    this.#easing = -Math.expm1(-Math.min(now - this.#paintedAt, 34) / GLIDE_MS);
     this.#paintedAt = now;
     this.#round += 1;
     for (const panel of this.#panels) panel.begin();
