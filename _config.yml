@@ -26,7 +26,6 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_proof
     - sphinx_exercise
-    - sphinx-mathjax-offline
     - sphinx_reredirects
   local_extensions:
     rrelab_book: book/_ext
@@ -37,6 +36,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_merge_streams: true
     math_numfig: false
+    mathjax_path: mathjax/tex-chtml.js
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain

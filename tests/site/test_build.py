@@ -97,6 +97,18 @@ import os, pathlib, time
 pathlib.Path(f"../{os.getpid()}.pid").touch()
 time.sleep(600)
 """
+DIES_AS_A_KERNEL = """
+import os, sys
+if "ipykernel_launcher" in sys.orig_argv:
+    os._exit(1)
+"""
+RUNS_A_NOTEBOOK = """
+import nbformat, runpy, sys
+try:
+    runpy.run_path(sys.argv[1])["run_notebook"](nbformat.v4.new_notebook(), ".", 60)
+except RuntimeError as error:
+    print(error)
+"""
 
 
 def times_executed(project):
@@ -227,6 +239,13 @@ def test_ctrl_c_stops_the_build_and_keeps_the_finished_pages(root, tmp_path):
     assert not any(map(psutil.pid_exists, kernels))
     [cache] = project.glob("_build/.jupyter_cache/*")
     assert [Path(one.uri).name for one in get_cache(cache).list_cache_records()] == ["quick.md"]
+
+
+def test_a_kernel_that_dies_as_it_starts_leaves_no_traceback_for_the_exit(root, tmp_path):
+    """Ctrl-C does this, if it comes before a new kernel has left the build's process group."""
+    (tmp_path / "sitecustomize.py").write_text(DIES_AS_A_KERNEL)
+    result = run(tmp_path, "-c", RUNS_A_NOTEBOOK, root / "book/_ext/rrelab_book/kernels.py")
+    assert "Kernel died" in result.stdout and "Traceback" not in result.stdout
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,7 @@ from sphinx.config import Config
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
+from rrelab_book.forking import Adopt, fork_server
 from rrelab_book.kernels import POLL_SECONDS, run_notebook
 
 logger = logging.getLogger(__name__)
@@ -114,9 +115,9 @@ def execute_pages(app: Sphinx, env: Any, docnames: list[str]) -> None:
     stop, writing = Event(), Lock()
 
     # Ctrl-C lands in the main thread, so the worker's own writing is never cut short.
-    def execute_and_keep(path: Path, notebook: NotebookNode) -> str | None:
+    def execute_and_keep(path: Path, notebook: NotebookNode, adopt: Adopt | None) -> str | None:
         try:
-            seconds = execute(notebook, book, app.config.nb_execution_timeout, stop)
+            seconds = execute(notebook, book, app.config.nb_execution_timeout, stop, adopt)
         except (CellExecutionError, CellTimeoutError, DeadKernelError, PageFailed) as error:
             return f"{path.relative_to(book)}: {error}"
         bundle = CacheBundleIn(notebook, str(path), data={"execution_seconds": seconds})
@@ -125,23 +126,29 @@ def execute_pages(app: Sphinx, env: Any, docnames: list[str]) -> None:
             logger.info("Executed %s in %.1f s", path.relative_to(book), seconds)
         return None
 
-    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
-    try:
-        jobs = [pool.submit(execute_and_keep, *page) for page in pending.items()]
-        while wait(jobs, POLL_SECONDS).not_done:
-            pass  # on Windows, Ctrl-C cannot break into a wait that has no timeout
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        stop.set()
-        pool.shutdown()
+    # The longest pages go first, so that the last to finish is a short one.
+    pages = sorted(pending.items(), key=lambda page: -page[0].stat().st_size)
+    # One more than the cores, since a kernel idles as it starts and ends.
+    pool = ThreadPoolExecutor(min(4, (os.cpu_count() or 1) + 1))
+    with fork_server(len(pages)) as adopt:
+        try:
+            jobs = [pool.submit(execute_and_keep, *page, adopt) for page in pages]
+            while wait(jobs, POLL_SECONDS).not_done:
+                pass  # on Windows, Ctrl-C cannot break into a wait that has no timeout
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stop.set()
+            pool.shutdown()
     if failures := [failure for job in jobs if (failure := job.result())]:
         raise PageFailed("\n\n".join(failures))
 
 
-def execute(notebook: NotebookNode, folder: Path, timeout: int, stop: Event) -> float:
+def execute(
+    notebook: NotebookNode, folder: Path, timeout: int, stop: Event, adopt: Adopt | None
+) -> float:
     """Run a page in place and return the seconds it took. Even a hidden cell may not warn."""
     start = time.perf_counter()
-    run_notebook(notebook, folder, timeout, stop)
+    run_notebook(notebook, folder, timeout, stop, adopt)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":

@@ -1,13 +1,15 @@
 """Run one notebook in a kernel of its own, from any thread and on any system."""
 
 import asyncio
+import atexit
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Event
 
+from jupyter_client.manager import KernelManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
@@ -17,18 +19,32 @@ POLL_SECONDS = 0.1
 
 
 def run_notebook(
-    notebook: NotebookNode, folder: Path, timeout: int, stop: Event | None = None
+    notebook: NotebookNode,
+    folder: Path,
+    timeout: int,
+    stop: Event | None = None,
+    adopt: Callable[[KernelManager], None] | None = None,
 ) -> None:
-    """Fill in the notebook's outputs. Setting ``stop`` ends the kernel, and this call raises."""
+    """Fill in the notebook's outputs. Setting ``stop`` ends the kernel, and this call raises.
+
+    ``adopt`` may change how the kernel's manager starts it.
+    """
     resources = {"metadata": {"path": str(folder)}}
     client = NotebookClient(notebook, timeout=timeout, resources=resources, record_timing=False)
     # Windows' default loop cannot watch the kernel's sockets, and pyzmq warns of that.
     with _sockets() as sockets, asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        client.km = client.create_kernel_manager()
         if sockets:
             # Kernels that start together can race for a TCP port, but not for a private file.
-            client.km = client.create_kernel_manager()
             client.km.transport, client.km.ip = "ipc", f"{sockets}/kernel"
-        runner.run(_run_until(stop or Event(), client))
+        if adopt:
+            adopt(client.km)
+        try:
+            runner.run(_run_until(stop or Event(), client))
+        finally:
+            # If a kernel dies as it starts, as Ctrl-C can make it, nbclient cleans up but leaves
+            # this hook, which then ends the build with a traceback.
+            atexit.unregister(client._cleanup_kernel)
 
 
 async def _run_until(stop: Event, client: NotebookClient) -> None:
