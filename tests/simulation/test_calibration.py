@@ -1,4 +1,4 @@
-"""The default intervals keep their promise on the stored grid, and today's code made that grid."""
+"""Where the default intervals keep their promise on the stored grid, which today's code made."""
 
 import runpy
 from pathlib import Path
@@ -14,13 +14,13 @@ BOOK = Path(__file__).parents[2] / "book"
 TOOL = runpy.run_path(str(BOOK / "_tools/calibrate.py"))
 GRID = TOOL["grid"]
 CELL = ["outcome", "effect", "n_treated", "n_control", "estimator"]
-UNMENDED = [  # the calibration page lists and explains each
+TRULY_OVER = [  # the calibration page lists and explains each
     ["normal", "constant", 10, 90, "studentized"],
     ["normal", "constant", 20, 180, "ols_adjusted"],
     ["normal", "constant", 20, 180, "lin"],
-    ["lognormal", "constant", 20, 180, "rosenbaum"],
     ["five-point scale", "uneven", 20, 180, "lin"],
 ]
+over_the_bound = TOOL["over_the_bound"]
 
 
 @pytest.fixture(scope="module")
@@ -28,8 +28,11 @@ def stored():
     return pd.read_csv(BOOK / "results/calibration.csv")
 
 
-def most_misses(replications):
-    return 0.05 + 3 * np.sqrt(0.05 * 0.95 / replications)
+def test_the_bound_closes_in_on_five_per_cent_as_the_trials_grow():
+    cells = pd.DataFrame(
+        {"replications": [1000, 1000, 20_000, 20_000], "silent_misses": [0.07, 0.071, 0.054, 0.055]}
+    )
+    assert over_the_bound(cells).index.tolist() == [1, 3]
 
 
 def test_the_stored_grid_is_whole(stored):
@@ -40,11 +43,10 @@ def test_the_stored_grid_is_whole(stored):
 
 
 def test_only_the_listed_cells_miss_in_silence_too_often(stored):
-    over = stored[stored.silent_misses > most_misses(stored.replications)]
-    assert over[CELL].to_numpy().tolist() == UNMENDED
     again = pd.read_csv(BOOK / "results/calibration_again.csv")
-    assert again[CELL].to_numpy().tolist() == UNMENDED
-    assert again.silent_misses.max() <= most_misses(1000)
+    assert again[CELL].to_numpy().tolist() == over_the_bound(stored)[CELL].to_numpy().tolist()
+    assert over_the_bound(again)[CELL].to_numpy().tolist() == TRULY_OVER
+    assert over_the_bound(again).silent_misses.round(3).tolist() == [0.056, 0.06, 0.065, 0.066]
 
 
 def test_ordinary_trials_are_seldom_warned_of(stored):
@@ -79,7 +81,7 @@ def test_the_stored_first_replication_is_recomputed():
 )
 def test_a_fresh_slice_of_the_grid_keeps_the_promise(study, cell):
     rows = TOOL["run"](study, None, [GRID.Cell(*cell)], rng=1, replications=300, n_jobs=1)
-    assert rr.simulation.summarize(rows).silent_misses.max() <= most_misses(300)
+    assert over_the_bound(rr.simulation.summarize(rows)).empty
 
 
 def test_the_true_effects_agree_with_closed_forms():

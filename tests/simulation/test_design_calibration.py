@@ -1,4 +1,4 @@
-"""The defaults keep their promise under strata, pairs and clusters, and today's code shows it."""
+"""Where the defaults keep their promise under strata, pairs and clusters, by today's code."""
 
 from pathlib import Path
 
@@ -24,10 +24,13 @@ def test_the_stored_grid_is_whole(stored):
     assert (stored.replications >= 1000 - 700 * stored.estimator.eq("rosenbaum_adjusted")).all()
 
 
-def test_a_cell_that_is_over_the_bound_is_within_it_on_fresh_trials(stored):
+def test_only_the_listed_cell_misses_in_silence_too_often_on_fresh_trials(stored):
     over = over_the_bound(stored)
     assert over.index.tolist() == stored.again.dropna().index.tolist()
-    assert over_the_bound(over.assign(silent_misses=over.again)).empty
+    again = over.assign(silent_misses=over.again, replications=tool.SECOND_LOOK * over.replications)
+    assert over_the_bound(again)[[*tool.CELL, "silent_misses"]].to_numpy().tolist() == [
+        ["five-point scale", "uneven", "4 lopsided strata", "lin", 0.058]
+    ]
 
 
 def test_ordinary_trials_with_twenty_lots_an_arm_are_seldom_warned_of(stored):
