@@ -1,5 +1,8 @@
 """The book's pages, each named by its path under `book`, such as "errata/ranks"."""
 
+import html
+import re
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -20,6 +23,13 @@ def built(name):
 
 def notebook_of(name):
     return SITE / "_sources" / "book" / f"{name}.ipynb"
+
+
+@cache
+def claims_checked(name):
+    """The claims that `check` ticked as the page ran."""
+    pattern = r'class="rrelab-check">\s*<(?:summary|p)>✓ ([^<]*)'
+    return list(map(html.unescape, re.findall(pattern, built(name).read_text("utf-8"))))
 
 
 def name_of(path):

@@ -1,15 +1,19 @@
 """What the built files show without a browser."""
 
+import ast
 import csv
 import functools
 import re
 from urllib.parse import unquote, urlsplit
 
 import chapter_rules
-from book_pages import SOURCES, WITH_CODE, built, name_of
+import pytest
+from book_pages import CHAPTERS, SOURCES, WITH_CODE, built, claims_checked, name_of
 from bs4 import BeautifulSoup
+from lab_driving import LABS
 
 import rrelab as rr
+from rrelab.teaching import labs
 
 
 @functools.cache
@@ -113,14 +117,47 @@ def test_every_public_name_is_in_the_reference(site):
                 assert f"{module.__name__}.{name}" in documented
 
 
-def test_the_book_is_as_large_as_it_promises(site):
-    pages = [parsed(built(name)) for name in SOURCES]
-    counts = {
-        kind: sum(len(page.select(f"article .{kind}")) for page in pages)
-        for kind in ("rrelab-explorer", "rrelab-check", "rrelab-predict", "exercise", "solution")
+def test_every_exercise_is_followed_by_its_own_solution(page_path):
+    page = parsed(page_path)
+    written = re.findall(r"^[`:]{3,}\{exercise(?:-start)?\}", SOURCES[name_of(page_path)], re.M)
+    exercises, solutions = page.select("article .exercise"), page.select("article .solution")
+    assert len(exercises) == len(written)
+    assert [solution.a["href"] for solution in solutions] == [f"#{one['id']}" for one in exercises]
+    assert all(solution.section.get_text().strip() for solution in solutions)
+
+
+def claims_written(node):
+    """A pattern for the claim of each check, except those that need the Progresa file."""
+    if isinstance(node, ast.If) and ast.unparse(node.test) == "live":
+        return
+    if isinstance(node, ast.Call) and ast.unparse(node.func) == "check":
+        parts = node.args[0].values if isinstance(node.args[0], ast.JoinedStr) else node.args[:1]
+        yield "".join(re.escape(p.value) if isinstance(p, ast.Constant) else ".*" for p in parts)
+    for child in ast.iter_child_nodes(node):
+        yield from claims_written(child)
+
+
+@pytest.mark.parametrize("name", WITH_CODE)
+def test_every_check_that_is_written_ran_and_shows(site, name):
+    code = "\n".join(code for _, code, _ in chapter_rules.cells(SOURCES[name]))
+    shown = claims_checked(name)
+    assert shown or name not in CHAPTERS
+    assert not [
+        claim
+        for claim in claims_written(ast.parse(code))
+        if not any(re.fullmatch(claim, text) for text in shown)
+    ]
+
+
+def test_every_question_and_explorer_that_is_written_shows(chapter):
+    source, page = SOURCES[name_of(chapter)], parsed(chapter)
+    assert len(page.select(".rrelab-predict")) == source.count("{predict}") > 0
+    assert len(page.select(".rrelab-explorer")) == len(re.findall(r"\bexplore\(", source))
+
+
+def test_every_lab_is_on_some_page(site):
+    shown = {
+        lab["data-lab"] for name in SOURCES for lab in parsed(built(name)).select(".rrelab-lab")
     }
-    labs = {lab["data-lab"] for page in pages for lab in page.select(".rrelab-lab")}
-    assert "lottery-designs" in labs and len(labs) == 8  # seven, and the lottery's second form
-    assert counts["rrelab-explorer"] >= 10 and counts["rrelab-predict"] >= 20
-    assert counts["rrelab-check"] >= 450
-    assert counts["exercise"] == counts["solution"] >= 60
+    offered = [*(kind() for kind in LABS), labs.Lottery(design="clusters")]
+    assert shown == {re.search(r'data-lab="(.*?)"', lab.html())[1] for lab in offered}

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from book_pages import claims_checked
 
 import rrelab as rr
 
@@ -25,9 +26,17 @@ def test_all_89_statements_are_placed_once():
     assert PLACES.label.nunique() == 89
 
 
+def test_no_two_statements_share_a_check_unless_the_paper_repeats_a_table():
+    sharing = PLACES.groupby(["checked_on", "check"]).label.agg(list)
+    assert [labels for labels in sharing if len(labels) > 1] == [
+        ["siml_res1", "siml_res1.app"],
+        ["siml_res2", "siml_res2.app"],
+    ]
+
+
 @pytest.mark.parametrize("row", list(PAPER.merge(PLACES).itertuples()), ids=lambda row: row.label)
-def test_a_statement_has_a_checked_page_and_its_quantity_a_function(row):
-    assert "check(" in (BOOK / f"{row.page}.md").read_text("utf-8")
+def test_a_statement_has_a_check_that_ran_and_its_quantity_a_function(site, row):
+    assert claims_checked(row.checked_on).count(row.check) == 1
     if row.quantity:
         found = pkgutil.resolve_name(row.function)
         assert callable(found) or found == rr.theory.EFFICIENCY_BOUND
