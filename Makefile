@@ -10,7 +10,10 @@ PYTEST := $(TESTING) $(BIN)/python -m pytest -n logical --maxprocesses=8
 TEST_TOOLS := pytest pytest-xdist hypothesis statsmodels polars numpydoc check-jsonschema \
 	beautifulsoup4 nbformat axe-playwright-python
 
-.PHONY: book book-without-solutions lab pdf study calibration mutations bench check quick-tests test lower-bounds newest lint clean
+# Every kernel, worker and small build imports the package, and would compile it again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: book book-without-solutions lab pdf study long-run calibration mutations bench check quick-tests test lower-bounds newest lint clean
 
 # --all reads every page again, so an old warning still fails. Execution stays cached.
 book: $(INSTALLED)
@@ -32,6 +35,9 @@ pdf: book
 # Options go in STUDY, e.g. make study STUDY="--replications 50 --results _study/quick"
 study: $(INSTALLED)
 	$(BIN)/python book/_tools/run_study.py $(STUDY)
+
+long-run: $(INSTALLED)
+	$(BIN)/python book/_tools/store_long_run.py
 
 # It takes the same options.
 calibration: $(INSTALLED)
@@ -55,7 +61,7 @@ quick-tests: $(INSTALLED)
 
 # By file, since the tests of one file share their open pages and their small builds.
 test: book
-	$(PYTEST) --dist=loadfile
+	$(PYTEST) --dist=loadfile --no-loadscope-reorder
 
 # Each "name>=version" of pyproject.toml, as "name==version".
 lower-bounds: PINS = $(shell grep -oE '"[a-z-]+(\[[a-z]+\])?>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
@@ -76,7 +82,7 @@ clean:
 
 $(INSTALLED): requirements.txt pyproject.toml rrelab/_version.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) -r requirements.txt -e .
 	touch $@
 
 $(JS_TOOLS): package.json package-lock.json

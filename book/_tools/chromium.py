@@ -11,7 +11,9 @@ ADVICE = "Install Chromium, run 'playwright install chromium', or set CHROMIUM t
 
 def find_chromium(playwright: Playwright) -> str | None:
     """Prefer the browser that CHROMIUM names, then the system's, then Playwright's own."""
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    # The headless shell has the same engine, and builds no window around each page.
+    first = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = [first, "chromium", "chromium-browser", "google-chrome"]
     paths = [*map(shutil.which, names), playwright.chromium.executable_path]
     return next((path for path in paths if path and Path(path).is_file()), None)
 
@@ -19,4 +21,7 @@ def find_chromium(playwright: Playwright) -> str | None:
 def launch(playwright: Playwright, executable: str) -> Browser:
     # Chromium keeps a socket in TMPDIR, and dies if that makes its path too long.
     short = {"TMPDIR": "/tmp"} if os.access("/tmp", os.W_OK) else {}
-    return playwright.chromium.launch(executable_path=executable, env={**os.environ, **short})
+    # Without a graphics card, Chromium would imitate one, which is slower than doing without.
+    return playwright.chromium.launch(
+        executable_path=executable, args=["--disable-gpu"], env={**os.environ, **short}
+    )

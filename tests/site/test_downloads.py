@@ -26,7 +26,8 @@ run_notebook = runpy.run_path(str(EXTENSION / "kernels.py"))["run_notebook"]
 installing_code = runpy.run_path(str(EXTENSION / "installing.py"))["installing_code"]
 
 RECORD_EXPLORERS = """
-import sys
+import gc, sys
+gc.set_threshold(50_000)  # which spares the imports many collections
 from importlib.machinery import PathFinder as _PathFinder
 
 class _Without(_PathFinder):

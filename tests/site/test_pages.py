@@ -16,6 +16,28 @@ PIXELS = """async (image) => {
     canvas.drawImage(image, 0, 0, 660, 400);
     return canvas.getImageData(0, 0, 660, 400).data.reduce((sum, v) => (sum * 31 + v) | 0, 0);
 }"""
+# Axe takes time over every element, and most are of two kinds that tell it nothing new. The strokes
+# of a formula hold no text, and are hidden from screen readers, which get its MathML. A token of
+# code has the colours of any other of its class in its block, so the longest stands for them all.
+THIN_OUT = """() => {
+    const all = (query, root = document) => [...root.querySelectorAll(query)];
+    const formulas = all("article mjx-math[aria-hidden=true]").filter((one) => !one.textContent);
+    const widths = formulas.map((one) => one.getBoundingClientRect().width);
+    formulas.forEach((one, i) => {
+        one.replaceChildren();
+        one.style.width = `${widths[i]}px`;
+    });
+    for (const block of all("article .highlight pre")) {
+        const tokens = all(":scope > span[class]:not([style], :has(*))", block), seen = new Set();
+        for (const token of tokens.sort((a, b) => b.textContent.length - a.textContent.length)) {
+            if (seen.has(token.className)) token.replaceWith(token.textContent);
+            seen.add(token.className);
+        }
+        block.normalize();
+    }
+}"""
+# A theme changes colours alone, so the other rules are run in one of them.
+AXE_RULES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
 
 
 @pytest.fixture(scope="module")
@@ -67,13 +89,15 @@ def test_the_keyboard_moves_every_control_and_the_picture_follows(page):
     assert not page.faults
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
+# Last, since it takes the formulas apart.
+@pytest.mark.parametrize("theme", AXE_RULES)
 def test_axe_finds_no_serious_fault(page, theme):
+    page.evaluate(THIN_OUT)
     page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
     page.evaluate(SETTLE)
-    before = len(page.faults)
-    report = Axe().run(page, context="article.bd-article").response
-    del page.faults[before:]  # axe itself seeks the theme's @import at a wrong address
+    # To preload, axe would seek the theme's @import at a wrong address.
+    options = {"resultTypes": ["violations"], "preload": False, **AXE_RULES[theme]}
+    report = Axe().run(page, context="article.bd-article", options=options).response
     faults = [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
         for violation in report["violations"]
@@ -84,6 +108,8 @@ def test_axe_finds_no_serious_fault(page, theme):
 
 
 def test_explorers_show_a_frame_without_javascript_and_in_print(visit, site_url, page_path):
+    if '<figure class="rrelab-explorer"' not in page_path.read_text("utf-8"):
+        return
     with visit(f"{site_url}book/{name_of(page_path)}.html", java_script_enabled=False) as page:
         for media in ("screen", "print"):
             page.emulate_media(media=media)
