@@ -218,7 +218,8 @@ def test_a_failed_download_is_tried_again_and_a_good_one_executes_the_pages_once
 @pytest.mark.skipif(os.name != "posix", reason="Windows has no signal for one process group.")
 def test_ctrl_c_stops_the_build_and_keeps_the_finished_pages(root, tmp_path):
     slow = [f"book/slow{number}" for number in range(5)]  # more than run at once
-    files = {f"{name}.md": page(NEVER_ENDS) for name in slow} | {"book/quick.md": page("1 + 1")}
+    files = {f"{name}.md": page(NEVER_ENDS) for name in slow}
+    files["book/quick.md"] = page("1 + 1") + "The longest page goes first. " * 20
     chapters = "".join(f"- file: {name}\n" for name in slow)
     files["_toc.yml"] = f"format: jb-book\nroot: book/quick\nchapters:\n{chapters}"
     project = make_project(root, tmp_path, files)

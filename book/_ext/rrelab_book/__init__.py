@@ -5,7 +5,6 @@ import os
 import sys
 from typing import Any
 
-from bs4 import BeautifulSoup
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
@@ -16,6 +15,7 @@ from rrelab_book import (
     mathjax,
     numbering,
     paper_map,
+    parsing,
     predictions,
     theme,
 )
@@ -26,11 +26,11 @@ def dress_page(
 ) -> None:
     """Give a built page the book's folds and numbers."""
     if 'class="cell' in context.get("body", ""):
-        page = BeautifulSoup(context["body"], "html.parser")
+        page, code = parsing.set_code_aside(context["body"])
         folds.fold_cells(page)
         numbering.number_figures(page)
         numbering.mark_sources(page)
-        context["body"] = str(page)
+        context["body"] = parsing.put_code_back(page, code)
 
 
 def write_side_by_side(app: Sphinx, env: object) -> None:

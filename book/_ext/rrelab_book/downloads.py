@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from bs4 import BeautifulSoup
 from docutils import nodes
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
 from rrelab_book.execution import read_page
 from rrelab_book.installing import installing_code, repository_url
+from rrelab_book.parsing import with_plain_code
 from rrelab_book.prose import CELL_CLASS, join_prose, split_at_cells
 
 _HIDING_TAGS = {"hide-input", "hide-cell", "remove-input", "remove-cell", "reveal"}
@@ -68,7 +68,7 @@ def keep_old_addresses(app: Sphinx, error: Exception | None) -> None:
 
 def standalone(source: NotebookNode, body: str, folder: Path, url: str) -> Any:
     """Weave the built page's prose together with the source's code."""
-    page = BeautifulSoup(body, "html.parser")
+    page = with_plain_code(body)
     cited = sorted({str(link["title"]) for link in page.select(".bibtex-citation a[title]")})
     waiting = {i: cell for i, cell in enumerate(source.cells) if cell.cell_type == "code"}
     code = "\n".join(cell.source for cell in waiting.values())
