@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import secrets
 import subprocess
@@ -52,7 +53,7 @@ def visit(browser):
                 if message.type == "error":
                     faults.append(f"{message.text} at {message.location['url']}")
 
-            page.route(lambda to: to.startswith("http") and not to.startswith(origin), block)
+            page.route(re.compile(f"^(?!{re.escape(origin)})http"), block)
             page.on("console", note)
             page.on("pageerror", lambda error: faults.append(str(error)))
             page.goto(url)

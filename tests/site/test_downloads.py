@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -23,19 +24,22 @@ import rrelab as rr
 
 EXTENSION = Path(__file__).parents[2] / "book/_ext/rrelab_book"
 run_notebook = runpy.run_path(str(EXTENSION / "kernels.py"))["run_notebook"]
+fork_server = runpy.run_path(str(EXTENSION / "forking.py"))["fork_server"]
 installing_code = runpy.run_path(str(EXTENSION / "installing.py"))["installing_code"]
 
-RECORD_EXPLORERS = """
-import gc, sys
-gc.set_threshold(50_000)  # which spares the imports many collections
-from importlib.machinery import PathFinder as _PathFinder
+# Python runs this as it starts, so that no library ever sees what a reader lacks.
+WITHOUT_THE_REST = """
+import sys
+from importlib.machinery import PathFinder
 
-class _Without(_PathFinder):
+class Without(PathFinder):
     @classmethod
     def find_spec(cls, name, path=None, target=None):
         return None if name in {absent} else super().find_spec(name, path, target)
 
-sys.meta_path[sys.meta_path.index(_PathFinder)] = _Without
+sys.meta_path[sys.meta_path.index(PathFinder)] = Without
+"""
+RECORD_EXPLORERS = """
 try:
     import myst_nb
 except ModuleNotFoundError:
@@ -91,31 +95,44 @@ def modules_a_reader_lacks(extras):
     )
 
 
-def execute(path, folder):
-    """Run a notebook with only what its first cell says to install."""
-    notebook = nbformat.read(path, as_version=4)
-    absent = modules_a_reader_lacks(extras_named(notebook))
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(RECORD_EXPLORERS.format(absent=absent)))
+def execute(notebook, folder, adopt):
     notebook.cells.append(nbformat.v4.new_code_cell(MOVE_EXPLORERS))
-    run_notebook(notebook, folder, 600)
+    run_notebook(notebook, folder, 600, adopt=adopt)
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
 @pytest.fixture(scope="module")
 def runs(request, tmp_path_factory):
-    """The selected notebooks, running two at a time, each in an empty folder."""
+    """The selected notebooks, each in an empty folder with only what it says to install."""
     paths = [
         notebook_of(item.callspec.params["download"])
         for item in request.session.items
         if "runs" in getattr(item, "fixturenames", ())
     ]
-    with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(2) as pool:
+    with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
         patch.delenv("RRELAB_STATIC", raising=False)
         patch.setenv("RRELAB_OFFLINE", "1")
         patch.setenv("OMP_NUM_THREADS", "1")
-        yield {
-            path: pool.submit(execute, path, tmp_path_factory.mktemp(path.stem)) for path in paths
-        }
+
+        @cache
+        def server(restriction):
+            folder = tmp_path_factory.mktemp("reader")
+            (folder / "sitecustomize.py").write_text(restriction)
+            with pytest.MonkeyPatch.context() as briefly:
+                briefly.setenv("PYTHONPATH", str(folder))
+                return stack.enter_context(fork_server(len(paths)))
+
+        jobs = {}
+        for path in paths:
+            notebook = nbformat.read(path, as_version=4)
+            absent = modules_a_reader_lacks(extras_named(notebook))
+            restriction = WITHOUT_THE_REST.format(absent=absent)
+            adopt = server(restriction)
+            opening = RECORD_EXPLORERS if adopt else restriction + RECORD_EXPLORERS
+            notebook.cells.insert(0, nbformat.v4.new_code_cell(opening))
+            jobs[path] = notebook, tmp_path_factory.mktemp(path.stem), adopt
+        with ThreadPoolExecutor(2) as pool:
+            yield {path: pool.submit(execute, *job) for path, job in jobs.items()}
 
 
 def test_the_notebook_runs_and_its_explorers_move(download, runs):

@@ -36,6 +36,36 @@ THIN_OUT = """() => {
         block.normalize();
     }
 }"""
+# Texts of one colour and size, on the same layers of background, have one contrast. Axe measures
+# it on the three longest of each such kind.
+ONE_OF_A_KIND = """() => {
+    const layers = new Map([[null, ""]]), kinds = new Map();
+    const beneath = (element) => {
+        if (!layers.has(element)) {
+            const its = getComputedStyle(element);
+            const own = `${[its.backgroundColor, its.backgroundImage, its.opacity, its.position]}`;
+            const clear = own === "rgba(0, 0, 0, 0),none,1,static";
+            layers.set(element, beneath(element.parentElement) + (clear ? "" : own));
+        }
+        return layers.get(element);
+    };
+    for (const element of document.querySelectorAll("article *")) {
+        element.removeAttribute("data-measure");
+        const own = [...element.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE);
+        const { length } = own.map((node) => node.data.trim()).join("");
+        if (element.matches("input, select, textarea")) element.setAttribute("data-measure", "");
+        if (!length || !element.checkVisibility({ visibilityProperty: true })) continue;
+        const { color, fontSize, fontWeight } = getComputedStyle(element);
+        const kind = [element.tagName, color, fontSize, fontWeight, beneath(element)].join();
+        if (!kinds.has(kind)) kinds.set(kind, []);
+        kinds.get(kind).push([length, element]);
+    }
+    for (const kind of kinds.values()) {
+        kind.sort(([a], [b]) => b - a);
+        for (const [, element] of kind.slice(0, 3)) element.setAttribute("data-measure", "");
+    }
+    axe.configure({ rules: [{ id: "color-contrast", selector: "[data-measure]" }] });
+}"""
 # A theme changes colours alone, so the other rules are run in one of them.
 AXE_RULES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
 
@@ -95,12 +125,15 @@ def test_axe_finds_no_serious_fault(page, theme):
     page.evaluate(THIN_OUT)
     page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
     page.evaluate(SETTLE)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    page.evaluate(ONE_OF_A_KIND)
     # To preload, axe would seek the theme's @import at a wrong address.
     options = {"resultTypes": ["violations"], "preload": False, **AXE_RULES[theme]}
-    report = Axe().run(page, context="article.bd-article", options=options).response
+    run = "async (options) => (await axe.run('article.bd-article', options)).violations"
     faults = [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
-        for violation in report["violations"]
+        for violation in page.evaluate(run, options)
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"][:3]
     ]
