@@ -10,7 +10,7 @@ import rrelab as rr
 
 SHARED = 0.3  # of the hidden noise's variance, within a cluster or else within a stratum
 
-# For each stratum: the sizes of its lots, and how many of them are treated.
+# For each stratum: the sizes of its clusters, and how many of them are treated.
 Layout = list[tuple[list[int], int]]
 _UNEVEN = [2, 30, 4, 3, 12, 2, 6, 20, 3, 8]
 LAYOUTS: dict[str, Layout] = {
@@ -40,16 +40,16 @@ class Cell(NamedTuple):
 
     @property
     def has_two_of_each(self) -> bool:
-        """Whether each arm of each stratum has the two lots that Lin's regression needs."""
-        return all(1 < m < len(lots) - 1 for lots, m in LAYOUTS[self.design])
+        """Whether each arm of each stratum has the two clusters that Lin's regression needs."""
+        return all(1 < m < len(own) - 1 for own, m in LAYOUTS[self.design])
 
     def draw(self, rng: np.random.Generator) -> rr.Trial:
         layout = LAYOUTS[self.design]
-        sizes = np.concatenate([lots for lots, _ in layout])
-        lots = np.repeat(np.arange(len(sizes)), sizes)
-        strata = np.repeat(np.arange(len(layout)), [sum(lots) for lots, _ in layout])
-        z = np.concatenate([rng.permutation(len(lots)) < m for lots, m in layout])[lots]
-        groups = lots if sizes.max() > 1 else strata
+        sizes = np.concatenate([own for own, _ in layout])
+        clusters = np.repeat(np.arange(len(sizes)), sizes)
+        strata = np.repeat(np.arange(len(layout)), [sum(own) for own, _ in layout])
+        z = np.concatenate([rng.permutation(len(own)) < m for own, m in layout])[clusters]
+        groups = clusters if sizes.max() > 1 else strata
         x, shared = rng.normal(size=(len(z), 2)), rng.normal(size=groups.max() + 1)[groups]
         # An error from within strata speaks of these strata. Were their levels drawn afresh, an
         # uneven effect would give each trial an average effect of its own.
@@ -58,7 +58,7 @@ class Cell(NamedTuple):
         noise = np.sqrt(share) * shared + np.sqrt(1 - share) * rng.normal(size=len(z))
         scores = x @ grid.LOADINGS + np.sqrt(1 - grid.LOADINGS @ grid.LOADINGS) * noise
         y = grid.Cell(self.outcome, self.effect, 0, 0).outcomes(scores, z)
-        return rr.Trial(y, z, x, strata=strata, clusters=lots)
+        return rr.Trial(y, z, x, strata=strata, clusters=clusters)
 
 
 CELLS = [

@@ -29,7 +29,6 @@ class LinearFit:
     def rank(self) -> int:
         return len(self.cells) + int(self.basis.shape[1])
 
-    @cached_property
     def inflation(self) -> Floats:
         """For each row, 1 over the root of 1 less its leverage; 0 where the leverage is 1."""
         free = 1 - 1 / self.cells.sizes
@@ -58,7 +57,8 @@ class LinearFit:
         Also the rows that the fit passes through, so that their errors go unseen.
         """
         if len(clusters) == len(self.weights):
-            return self.weights * self.inflation, self.has_a_say & (self.inflation == 0)
+            unseen = self.has_a_say & ((inflation := self.inflation()) == 0)
+            return self.weights * inflation, unseen
         factor = self._hat_factor
         grams = np.array([clusters.sums(row * factor) for row in factor]).T  # UU' is small
         leverages, axes = np.linalg.eigh(grams)

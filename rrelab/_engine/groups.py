@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rrelab._types import Bools, Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints, Bools)
-LARGE = 1_000_000
+LARGE = 100_000
 
 
 class Groups:
@@ -60,7 +60,8 @@ class Groups:
     def centred(self, values: Floats) -> Floats:
         """Less the group's mean. A group whose values are equal is left with exact zeros."""
         values = values - self.to_members(self.at_firsts(values))
-        return values - self.to_members(self.sums(values) / self.sizes)
+        values -= self.to_members(self.sums(values) / self.sizes)
+        return values
 
     def less_medians(self, values: Floats) -> Floats:
         ordered, starts = values[self.order(values)], self.starts
@@ -69,7 +70,7 @@ class Groups:
 
     def order(self, values: Floats | Ints) -> Ints:
         """The order by group, and by value within each."""
-        order = _argsort(values)
+        order = values.argsort()
         if len(self) == 1:
             return order
         short = self.codes.astype(np.min_scalar_type(len(self)))  # 16 bits get a radix sort
@@ -123,6 +124,18 @@ class Everyone(Groups):
         self.codes = self.sorted_codes = np.broadcast_to(0, size)
         self.sizes, self.firsts = np.array([size]), np.array([0])
 
+    def centred_ranks(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
+        """Where most of many values are equal, one of them is sorted for all."""
+        piled = values == np.median(values[:: len(values) // 100]) if len(values) > LARGE else None
+        if piled is None or 2 * np.count_nonzero(piled) < len(values):
+            return super().centred_ranks(values, tolerance)
+        kept = np.append(np.flatnonzero(~piled), piled.argmax())
+        own = np.broadcast_to(tolerance, values.shape)[kept]
+        some = Everyone(len(kept)).centred_ranks(values[kept], own)
+        ranks = np.full(len(values), some[-1])
+        ranks[kept] = some + np.sign(some - some[-1]) * (len(values) - len(kept)) / 2
+        return ranks
+
 
 class Individuals(Groups):
     """``size`` groups of one."""
@@ -142,15 +155,3 @@ class Individuals(Groups):
 
     def to_members(self, by_group: Array) -> Array:
         return by_group
-
-
-def _argsort(values: Floats | Ints) -> Ints:
-    """NumPy's is slow where most of many values are equal, so those are set aside."""
-    if values.ndim > 1 or len(values) < LARGE:
-        return values.argsort()
-    pile = np.median(values[:: len(values) // 100])
-    if 2 * len(others := np.flatnonzero(values != pile)) > len(values):
-        return values.argsort()
-    others = others[values[others].argsort()]
-    below = np.count_nonzero(values[others] < pile)
-    return np.concatenate([others[:below], np.flatnonzero(values == pile), others[below:]])

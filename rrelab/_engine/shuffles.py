@@ -25,8 +25,8 @@ class Units:
     basis: Floats
 
     @cached_property
-    def order(self) -> Ints:
-        return np.argsort(self.y)
+    def by_outcome(self) -> tuple[Ints, Floats]:
+        return (order := np.argsort(self.y)), self.y[order]
 
     @cached_property
     def centred(self) -> Floats:
@@ -58,8 +58,8 @@ class Batch:
     @cached_property
     def arms(self) -> tuple[Floats, Floats]:
         """The treated's and the controls' outcomes, with one sorted row for each assignment."""
-        order = self.units.order
-        outcomes, chosen = np.tile(self.units.y[order], len(self.z)), self.z.take(order, 1).ravel()
+        order, ordered = self.units.by_outcome
+        outcomes, chosen = np.tile(ordered, len(self.z)), self.z.take(order, 1).ravel()
         treated, control = outcomes.compress(chosen), outcomes.compress(~chosen)
         return treated.reshape(len(self.z), -1), control.reshape(len(self.z), -1)
 

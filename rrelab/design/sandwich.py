@@ -97,10 +97,12 @@ class TwoSampleSandwich(Sandwich):
         return self._bell_mccaffrey if self.fit.rank > 2 else math.inf
 
     def skewness(self, has_atoms: bool) -> float:
-        fit, least = self.fit, has_atoms * UNCANCELLED_SKEW / math.sqrt(self.smaller_arms.sum())
-        counts = fit.has_a_say & (fit.inflation > 0)
-        skew = _imbalance(self._residuals * fit.inflation * counts) * math.sqrt(counts.sum())
-        return max(_imbalance(fit.weights), least) * skew
+        least = has_atoms * UNCANCELLED_SKEW / math.sqrt(self.smaller_arms.sum())
+        imbalance, studentized = max(_imbalance(self.fit.weights), least), self.fit.inflation()
+        studentized *= self.fit.has_a_say
+        n_counted = np.count_nonzero(studentized)
+        studentized *= self._residuals
+        return imbalance * _imbalance(studentized) * math.sqrt(n_counted)
 
 
 def _skewness(residuals: Floats) -> float:
@@ -110,7 +112,7 @@ def _skewness(residuals: Floats) -> float:
 def _imbalance(values: Floats) -> float:
     """The size of their sum of cubes, once their squares add up to 1."""
     unit = values / (norm(values) or 1)
-    return abs(float(unit**2 @ unit))
+    return abs(float(np.einsum("i,i,i", unit, unit, unit)))
 
 
 def _effective_count(variances: Floats) -> float:

@@ -92,11 +92,18 @@ def test_an_interval_is_finite_exactly_when_its_level_is_in_reach(js):
     assert js("rankInterval", [5, 6, 9], [1, 2, 3], 0.9) == {"low": 2, "high": 8}
 
 
+def tie_free_count(m, n):
+    """The most pairs that the treated can win, and still be rejected at 95%; -1 if none."""
+    design = CompleteLottery(m + n, m)
+    law = design.law(np.arange(m + n, dtype=float), design.choose_method("auto"))
+    return max(math.ceil(law.critical_value(-1, 0.025) - m * (m - 1) / 2) - 1, -1)
+
+
 def test_ties_narrow_the_large_sample_interval_as_in_the_package(js):
     rng = np.random.default_rng(1)
     treated, control = np.r_[np.zeros(150), rng.normal(size=10)], rng.normal(size=140)
     interval = rr.rank_interval(arms(treated, control))
-    tie_free = CompleteLottery(300, 160).critical_count(0.05, "asymptotic")
+    tie_free = tie_free_count(160, 140)
     assert js("criticalCount", treated, control, 0.95) > tie_free
     assert js("rankInterval", treated, control) == {"low": interval.low, "high": interval.high}
 
@@ -110,10 +117,7 @@ def test_the_critical_count_is_the_packages_at_every_small_size(page):
         })""",
         sizes,
     )
-    designs = [CompleteLottery(m + n, m) for m, n in sizes]
-    assert found == [
-        design.critical_count(0.05, design.choose_method("auto")) for design in designs
-    ]
+    assert found == [tie_free_count(m, n) for m, n in sizes]
 
 
 @pytest.mark.parametrize("shape", ["normal", "decimal", "coarse"])
