@@ -232,14 +232,12 @@ class CompleteLottery(FixedCounts):
         return subset_sum_law(ranks, self.n_treated)
 
     def _past_limit(self, ranks: bool) -> str:
+        if not ranks:
+            return super()._past_limit(ranks)
         return (
-            super()._past_limit(ranks)
-            if not ranks
-            else (
-                "The exact law is limited to trials whose smaller arm times N is at most "
-                f"{EXACT_UP_TO['exact']:,}; here it is {self.smaller_arm * self.n_units:,}. "
-                "Use method='asymptotic', or 'auto'."
-            )
+            "The exact law is limited to trials whose smaller arm times N is at most "
+            f"{EXACT_UP_TO['exact']:,}; here it is {self.smaller_arm * self.n_units:,}. "
+            "Use method='asymptotic', or 'auto'."
         )
 
     def _is_dominated(self, scores: Floats) -> bool:

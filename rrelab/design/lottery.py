@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -91,7 +91,7 @@ class Lottery(ABC):
 
     def choose_method(self, method: str, scores: Floats | None = None) -> str:
         """The name of the law for these scores or, with none, for the statistic's at any effect."""
-        require_choice(("auto", "exact", "asymptotic"), method=method)
+        require_choice(get_args(Method), method=method)
         if method == "asymptotic":
             return method
         ranks = self.statistic.distribution_free if scores is None else self._are_ranks(scores)
@@ -132,8 +132,10 @@ class Lottery(ABC):
     def _reassignments(self, sampled: bool) -> Floats:
         """A row for each assignment, or for each of a fixed sample, so that all calls agree."""
         if sampled not in (kept := vars(self).setdefault("_kept", {})):
-            tickets = np.random.default_rng(0).random((N_SAMPLED * sampled, self.n_units))
-            z = self.assign(tickets) if sampled else np.array(list(self.assignments()))
+            if sampled:
+                z = self.assign(np.random.default_rng(0).random((N_SAMPLED, self.n_units)))
+            else:
+                z = np.array(list(self.assignments()))
             kept[sampled] = self.clusters.at_firsts(z).astype(float)
         return np.asarray(kept[sampled])
 

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from rrelab.estimators.residuals import Adjustment, adjusted_responses
 from rrelab.trial import Trial, covariates_of, require_trial
 
 TieRule = Literal["average", "up", "index", "random"]
-TIE_RULES = ("average", "up", "index", "random")
+TIE_RULES = get_args(TieRule)
 
 
 def ranks(

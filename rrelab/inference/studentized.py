@@ -85,7 +85,8 @@ def studentized_interval(trial: Trial, *, confidence_level: float = 0.95) -> Int
     below, above = steps.zero_crossings()
     if doubts := too_small(trial, level):
         return issued(whole_line((below + above) / 2, level, method, *doubts))
-    low = _lower_end(PairwiseDifferences(trial.treated, trial.control), below, level)
+    assert isinstance(steps.sums, PairwiseDifferences)  # as in any one stratum
+    low = _lower_end(steps.sums, below, level)
     high = 0.0 - _lower_end(PairwiseDifferences(-trial.treated, -trial.control), -above, level)
     rounding = end_rounding(trial, low, high)
     found = Interval((below + above) / 2, low, high, level, method, None, rounding)
