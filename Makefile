@@ -13,17 +13,27 @@ TEST_TOOLS := pytest pytest-xdist hypothesis statsmodels polars numpydoc check-j
 # Every kernel, worker and small build imports the package, and would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book book-without-solutions lab pdf study calibration mutations bench check quick-tests test lower-bounds newest lint clean
+.PHONY: book serve book-without-solutions assignment lab pdf study calibration mutations bench check quick-tests test lower-bounds newest lint clean
 
 # --all reads every page again, so an old warning still fails. Execution stays cached.
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
+
+# On this machine only. A browser keeps a reader's work by address, so keep to one PORT.
+PORT ?= 8000
+serve: $(INSTALLED)
+	test -f _build/html/index.html || $(MAKE) book
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 # The old site goes too, in case it holds a page that the book no longer has.
 book-without-solutions: $(INSTALLED)
 	rm -rf $(HANDOUT)/source $(HANDOUT)/_build/html
 	$(BIN)/python book/_tools/strip_solutions.py . $(HANDOUT)/source
 	$(BIN)/jupyter-book build $(HANDOUT)/source --path-output $(HANDOUT) --all -W -n --keep-going
+
+# e.g. make assignment SEED="my secret" TASKS="2 3 rank-estimate"
+assignment: $(INSTALLED)
+	@$(BIN)/python book/_tools/assignment.py _build/assignment --seed="$$SEED" --tasks "$$TASKS"
 
 lab: book
 	$(BIN)/python book/_tools/copy_notebooks.py _build/html notebooks
@@ -46,9 +56,10 @@ calibration: $(INSTALLED)
 mutations: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/python book/_tools/mutate.py $(ONLY)
 
-bench: $(INSTALLED)
+bench: book
 	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/repaint.py
+	$(BIN)/python tests/benchmarks/tasks.py
 
 # Side by side, because a first run of mypy keeps one core busy for half a minute.
 check: $(INSTALLED)
@@ -72,7 +83,7 @@ lower-bounds newest:
 lint: $(INSTALLED) $(JS_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy rrelab book/_ext book/_tools
+	$(BIN)/mypy rrelab book/_ext book/_tools book/tasks
 	npm run --silent lint
 
 clean:

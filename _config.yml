@@ -29,6 +29,7 @@ sphinx:
     - sphinx_reredirects
   local_extensions:
     rrelab_book: book/_ext
+    rrelab_tasks.site: book/_ext
   recursive_update: true
   config:
     language: en
@@ -53,7 +54,7 @@ sphinx:
     # Copy leaves out what the highlighter marks as an example's prompts and output.
     copybutton_exclude: .linenos, .gp, .go
     html_static_path: [book/_static]
-    html_css_files: [text.css, boxes.css, cells.css, predictions.css, map.css]
+    html_css_files: [text.css, boxes.css, cells.css, predictions.css, tasks.css, map.css]
     html_js_files: [page.js, arrive.js, predictions.js]
     html_context:
       default_mode: light

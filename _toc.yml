@@ -58,6 +58,7 @@ parts:
           - file: book/problems/appendices
   - caption: Reference
     chapters:
+      - file: book/reference/your-work
       - file: book/reference/guide
       - file: book/reference/glossary
       - file: book/reference/notation

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+NPM_FILES = "package.json", "package-lock.json"
 FRONT_MATTER = """---
 jupytext: {text_representation: {extension: .md, format_name: myst}}
 kernelspec: {display_name: Python 3, language: python, name: python3}
@@ -18,7 +19,7 @@ def page(code):
 def make_project(root, project, files):
     for folder in ("rrelab", "book/_ext", "book/_static", "book/_tools"):
         shutil.copytree(root / folder, project / folder)
-    for file in ("_config.yml", "requirements.txt", "book/references.bib"):
+    for file in ("_config.yml", "requirements.txt", "book/references.bib", *NPM_FILES):
         shutil.copy(root / file, project / file)
     (project / "book/results").mkdir()
     for file, text in {"_toc.yml": "format: jb-book\nroot: book/welcome\n", **files}.items():

@@ -1,12 +1,15 @@
 """Copy the book's sources without their solutions: strip_solutions.py PROJECT COPY.
 
 A site built from the copy cannot leak a solution through a page, a download or the search index.
+Only the tasks' files keep theirs, for the build to work out the checks. It is told to show none.
 """
 
 import argparse
 import re
 import shutil
 from pathlib import Path
+
+import yaml
 
 GATED = re.compile(
     r"^[`:]{3,} *\{solution-start\}.*?^[`:]{3,} *\{solution-end\}\s*[`:]{3,} *$\n?", re.M | re.S
@@ -39,8 +42,11 @@ def main() -> None:
     if arguments.copy.exists():
         parser.error(f"{arguments.copy} exists. Remove it, or name a new folder.")
     shutil.copytree(arguments.project / "book", arguments.copy / "book")
-    for name in ("_config.yml", "_toc.yml", "requirements.txt"):
+    for name in ("_toc.yml", "requirements.txt", "package.json", "package-lock.json"):
         shutil.copy(arguments.project / name, arguments.copy)
+    config = yaml.safe_load((arguments.project / "_config.yml").read_text("utf-8"))
+    config["sphinx"]["config"]["tasks_show_solutions"] = False
+    (arguments.copy / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False), "utf-8")
     for path in arguments.copy.glob("book/**/*.md"):
         try:
             path.write_text(without_solutions(path.read_text("utf-8")), "utf-8")

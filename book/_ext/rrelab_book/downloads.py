@@ -10,12 +10,14 @@ from typing import Any
 import nbformat
 from docutils import nodes
 from nbformat import NotebookNode
+from rrelab_tasks.notebook import set_up_cell, solution_cell, task_cells
+from rrelab_tasks.strand import set_tasks
 from sphinx.application import Sphinx
 
 from rrelab_book.execution import read_page
 from rrelab_book.installing import installing_code, repository_url
 from rrelab_book.parsing import with_plain_code
-from rrelab_book.prose import CELL_CLASS, join_prose, split_at_cells
+from rrelab_book.prose import CELL_CLASS, TaskPlace, join_prose, split_at_cells
 from rrelab_book.readers import code_of, extras_for, files_read
 
 _HIDING_TAGS = {"hide-input", "hide-cell", "remove-input", "remove-cell", "reveal"}
@@ -52,8 +54,9 @@ def write_notebook(
         return
     target = Path(app.outdir, "_sources", f"{pagename}.ipynb")
     target.parent.mkdir(parents=True, exist_ok=True)
-    project = Path(app.srcdir)
-    notebook = standalone(source, context["body"], project / "book", repository_url(project))
+    notebook = standalone(
+        source, context["body"], Path(app.srcdir), app.config.tasks_show_solutions
+    )
     nbformat.write(notebook, target)  # type: ignore[no-untyped-call]
     context["ipynb_source"] = f"{pagename}.ipynb"
 
@@ -66,13 +69,14 @@ def keep_old_addresses(app: Sphinx, error: Exception | None) -> None:
             shutil.copyfile(notebook, address)
 
 
-def standalone(source: NotebookNode, body: str, folder: Path, url: str) -> Any:
+def standalone(source: NotebookNode, body: str, project: Path, with_solutions: bool) -> Any:
     """Weave the built page's prose together with the source's code."""
-    page = with_plain_code(body)
+    page, folder = with_plain_code(body), project / "book"
+    tasks = [str(box["data-task"]) for box in page.select("[data-task]")]
     cited = sorted({str(link["title"]) for link in page.select(".bibtex-citation a[title]")})
     waiting = {i: cell for i, cell in enumerate(source.cells) if cell.cell_type == "code"}
     code = code_of(source)
-    cells = [_code(installing_code(extras_for(code), url), folded=False)]
+    cells = [_code(installing_code(extras_for(code), repository_url(project)), folded=False)]
     if files := files_read(code, folder):
         cells.append(_code(_unpacking_code(files, folder), folded=True))
 
@@ -80,6 +84,13 @@ def standalone(source: NotebookNode, body: str, folder: Path, url: str) -> Any:
     for piece in [*join_prose(split_at_cells(page)), (len(source.cells), False)]:
         if isinstance(piece, str):
             cells.append(_markdown(piece))
+            continue
+        if isinstance(piece, TaskPlace):
+            if piece.name == tasks[0]:
+                cells.append(set_up_cell({name: set_tasks(project)[name].data for name in tasks}))
+            title, task, data = set_tasks(project)[piece.name]
+            cells += task_cells(piece.name, title, task, data, task.starter)
+            cells += [solution_cell(task)] * with_solutions
             continue
         last, in_solution = piece
         for index in [index for index in waiting if index <= last]:

@@ -7,6 +7,7 @@ number and cross reference is already filled in.
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from bs4.element import Comment, PageElement, Tag
 
@@ -15,12 +16,25 @@ _INLINE = {"a", "abbr", "b", "br", "cite", "code", "em", "i", "img", "kbd", "spa
 _INLINE |= {"sub", "sup"}
 
 
-def split_at_cells(parent: Tag) -> Iterator[str | tuple[int, bool]]:
-    """Yield blocks of Markdown and, between them, each code cell's index and whether to fold it."""
+@dataclass
+class TaskPlace:
+    """Where a page sets a task."""
+
+    name: str
+
+
+# Markdown; a code cell's index and whether to fold it; or a task.
+Piece = str | tuple[int, bool] | TaskPlace
+
+
+def split_at_cells(parent: Tag) -> Iterator[Piece]:
+    """Yield blocks of Markdown, and the code cells and tasks between them."""
     for node in parent.find_all(recursive=False):
         classes = node.get_attribute_list("class")
         if index := next((c for c in classes if c and c.startswith(CELL_CLASS)), None):
             yield int(index.removeprefix(CELL_CLASS)), bool(node.find_parent(class_="solution"))
+        elif node.has_attr("data-task"):
+            yield TaskPlace(str(node["data-task"]))
         elif "solution" in classes or "hint" in classes:
             title = node.select(".admonition-title")[0].extract().get_text().strip()
             for piece in join_prose(split_at_cells(node)):
@@ -31,9 +45,9 @@ def split_at_cells(parent: Tag) -> Iterator[str | tuple[int, bool]]:
             yield text
 
 
-def join_prose(pieces: Iterable[str | tuple[int, bool]]) -> list[str | tuple[int, bool]]:
+def join_prose(pieces: Iterable[Piece]) -> list[Piece]:
     """Join neighbouring blocks, starting afresh at each heading."""
-    joined: list[str | tuple[int, bool]] = []
+    joined: list[Piece] = []
     for piece in pieces:
         if isinstance(piece, str) and joined and isinstance(joined[-1], str) and piece[0] != "#":
             joined[-1] += f"\n\n{piece}"
@@ -58,7 +72,7 @@ def _blocks(parent: Tag) -> str:
 
 def _block(node: Tag) -> str:
     classes = node.get_attribute_list("class")
-    if node.name in ("script", "style") or "toctree-wrapper" in classes:
+    if node.name in ("script", "style") or {"toctree-wrapper", "rrelab-sum"} & set(classes):
         return ""
     if "math" in classes:
         return _display_math(node)
