@@ -57,7 +57,7 @@ TASK = Task(
             "That is the median distance. Keep the signs.",
         ),
     ],
-    example=(floats(8, 15, 18), floats(2, 7, 9)),
+    example=(floats(5, 12), floats(1, 3, 10)),
     cases=two_arms,
     answer=lambda treated, control: rr.rosenbaum(trial_of(treated, control)),
 )

@@ -95,9 +95,11 @@ def inputs_of(task: Data, case: Data) -> str:
 def explain(error: BaseException, file: str) -> str:
     """Say what was raised, and on which line of the reader's file."""
     lines = [n for f, n in traceback.walk_tb(error.__traceback__) if f.f_code.co_filename == file]
-    what = _shortened(f"{type(error).__name__}: {error}".removesuffix(": "))
+    what = _shortened(f"{type(error).__name__}: {error}".strip().removesuffix(":"))
     if isinstance(error, RecursionError):
         what = "RecursionError: a function keeps calling itself."
+    if "could not be broadcast" in what:
+        what += "\nArrays combine entry by entry. For every pair, make one a column: a[:, None]."
     if not lines:
         return f"Your code stopped with an error.\n\n{what}"
     line = linecache.getline(file, lines[-1]).strip()

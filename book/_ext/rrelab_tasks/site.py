@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -26,22 +28,30 @@ def prove_tasks(app: Sphinx) -> None:
         raise SphinxError(str(error)) from error
 
 
-def write_files(app: Sphinx, env: Any) -> None:
+def start_fetching(app: Sphinx, env: Any, docnames: list[str]) -> None:
+    """Fetch the runtime while Sphinx reads the pages, which keeps only one core busy."""
+    project, caches = Path(app.srcdir), Path(app.outdir).parent / ".runtime"
+    if app.builder.format == "html" and entries(project):
+        pool = ThreadPoolExecutor(1)
+        fetching = pool.submit(runtime.fetch, project, caches)
+        pool.shutdown(wait=False)
+        app.connect("env-updated", lambda app, env: write_files(app, env, fetching.result))
+
+
+def write_files(app: Sphinx, env: Any, fetched: Callable[[], Path]) -> None:
     """Write the script, each task's checks and, if it can be had, the runtime."""
-    project, folder = Path(app.srcdir), Path(app.outdir, "_static/tasks")
-    shutil.rmtree(folder, ignore_errors=True)
-    env.tasks_lacking = ()
-    if app.builder.format != "html" or not entries(project):
-        return
     from rrelab.teaching.labs.scripts import joined  # here, since it brings matplotlib
 
+    project, folder = Path(app.srcdir), Path(app.outdir, "_static/tasks")
+    env.tasks_lacking = ()
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     script = joined("main.js", folder=runtime.HERE / "js")
     (folder / "tasks.js").write_text(f'(() => {{\n"use strict";\n{script}}})();\n', "utf-8")
     for name, one in set_tasks(project).items():
         (folder / f"{name}.json").write_text(json.dumps(one.data), "utf-8")
     try:
-        runtime.install(runtime.fetch(project, Path(app.outdir).parent / ".runtime"), folder)
+        runtime.install(fetched(), folder)
     except runtime.Lacking as error:
         env.tasks_lacking = error.args
 
@@ -77,7 +87,8 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.add_directive("sum", directives.SumDirective)
     app.add_directive("your-work", directives.YourWork)
     app.connect("builder-inited", prove_tasks)
-    app.connect("env-updated", write_files)
+    # After the pages have executed, at 500.
+    app.connect("env-before-read-docs", start_fetching, priority=600)
     app.connect("html-page-context", add_script)
     app.connect("build-finished", say_what_is_lacking, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -27,7 +27,7 @@ async function start(files) {
     createPyodideModule: (await script("pyodide.asm.mjs")).default,
   });
   const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
-  for (const name of ["numpy.whl", "checker.zip"]) {
+  for (const name of ["numpy.zip", "checker.zip"]) {
     pyodide.unpackArchive(await file(name).arrayBuffer(), "zip", { extractDir });
   }
   respond = pyodide.pyimport("rrelab_tasks.in_page.respond");
