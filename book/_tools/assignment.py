@@ -68,13 +68,13 @@ def write_autograder(path: Path, names: list[str], seed: str) -> None:
         subprocess.run([*otter, "rrelab_checker.py"], cwd=folder, check=True)
 
 
-def main() -> None:
+def main(options: list[str] | None = None) -> None:
     """Write the folder named on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", default="", help="any text; without one, a new one is drawn")
     parser.add_argument("--tasks", nargs="*", default=[], help="names or numbers; all by default")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(options)
     known = list(set_tasks(PROJECT))
     numbered = {str(number): name for number, name in enumerate(known, 1)}
     wanted = {numbered.get(one, one) for one in " ".join(arguments.tasks).replace(",", " ").split()}

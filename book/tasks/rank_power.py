@@ -31,7 +31,7 @@ TASK = Task(
         constant `effect`. Count both tails.
     """,
     starter="""
-        def rank_power(rate, effect, m, n, alpha):
+        def planned_power(rate, effect, m, n, alpha):
             from statistics import NormalDist
             Phi, quantile = NormalDist().cdf, NormalDist().inv_cdf
             ...
@@ -41,7 +41,7 @@ TASK = Task(
         "Note that $N\\lambda(1-\\lambda) = mn/N$."
     ],
     solution="""
-        def rank_power(rate, effect, m, n, alpha):
+        def planned_power(rate, effect, m, n, alpha):
             from statistics import NormalDist
             Phi, quantile = NormalDist().cdf, NormalDist().inv_cdf
             error = np.sqrt(1 / m + 1 / n) / (np.sqrt(12) * rate)

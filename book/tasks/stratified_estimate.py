@@ -54,7 +54,8 @@ TASK = Task(
             for s in np.unique(strata):
                 here = strata == s
                 weight = 1 / (here.sum() + 1)
-                found += [(t - c, weight) for t in y[here & z] for c in y[here & ~z]]
+                for t in y[here & z]:
+                    found += [(t - c, weight) for c in y[here & ~z]]
             D, weights = np.array(sorted(found)).T
             share = weights.cumsum() / weights.sum()
             return (D[share > 0.5 - 1e-9][0] + D[share > 0.5 + 1e-9][0]) / 2

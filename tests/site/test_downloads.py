@@ -12,8 +12,9 @@ import chapter_rules
 import nbformat
 import pytest
 import zmq.asyncio
-from book_pages import CHAPTERS, SOURCES, built, name_of, notebook_of
+from book_pages import CHAPTERS, ROOT, SOURCES, built, name_of, notebook_of
 from playwright.sync_api import expect
+from rrelab_tasks.strand import entries, set_tasks
 
 import rrelab as rr
 
@@ -63,6 +64,11 @@ def read(path):
     return nbformat.read(path, as_version=4)
 
 
+def code_cells(notebook, *, of_tasks):
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return [cell for cell in cells if ("task" in cell.metadata.get("tags", [])) == of_tasks]
+
+
 def extras_named(notebook):
     return re.search(r"%pip install .*\[(.*)\]", notebook.cells[0].source)[1]
 
@@ -72,7 +78,7 @@ def test_the_notebook_has_the_code_extras_and_files_that_its_page_was_built_with
 ):
     notebook = read(download)
     written = [code.strip() for _, code, _ in chapter_rules.cells(SOURCES[name_of(download)])]
-    cells = [cell.source.strip() for cell in notebook.cells if cell.cell_type == "code"]
+    cells = [cell.source.strip() for cell in code_cells(notebook, of_tasks=False)]
     assert cells[-len(written) :] == written
     code, book = "\n".join(written), root / "book"
     assert extras_named(notebook) == readers["extras_for"](code)
@@ -81,6 +87,21 @@ def test_the_notebook_has_the_code_extras_and_files_that_its_page_was_built_with
     unpacked = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
     given = readers["files_read"](code, book)
     assert unpacked == {path.relative_to(book): path.read_bytes() for path in given}
+
+
+@pytest.mark.parametrize("page", sorted({one.page for one in entries(ROOT) if one.kind == "task"}))
+def test_the_notebook_has_its_pages_tasks_and_names_their_mistakes(site, page, capsys):
+    set_up, *cells = code_cells(read(notebook_of(page.removeprefix("book/"))), of_tasks=True)
+    names = [one.name for one in entries(ROOT) if (one.kind, one.page) == ("task", page)]
+    notebook = {"all": 0}  # a student's slip, which must not reach the checker
+    exec(set_up.source, notebook)
+    for name, starter, checking in zip(names, cells[::2], cells[1::2], strict=True):
+        task = set_tasks(ROOT)[name].task
+        told = {starter.source: "returned nothing", task.solution: "Right on all"}
+        told |= {task.with_mistake(one): one.message for one in task.mistakes}
+        for code, words in told.items():
+            exec(f"{code}\n{checking.source}", notebook)
+            assert words in capsys.readouterr().out
 
 
 @pytest.fixture(scope="module")
@@ -103,6 +124,8 @@ def test_the_notebook_runs_and_its_explorers_move(site, name, as_a_reader, tmp_p
     run_notebook(notebook, tmp_path, 600, adopt=as_a_reader)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
+    told = [out.text for cell in code_cells(notebook, of_tasks=True) for out in cell.outputs]
+    assert sum("Not yet" in text for text in told) == SOURCES[name].count("{task}")
     moving = re.findall('<figure class="rrelab-(?:explorer|lab)"', built(name).read_text("utf-8"))
     assert sum(WIDGET in output.get("data", {}) for output in outputs) >= len(moving) > 0
 

@@ -144,8 +144,9 @@ def _comparison(result: Any, answer: Any) -> str:
 
 
 def key_of(arguments: list[Any]) -> str:
-    """Name some arguments by their values."""
-    return hashlib.sha256(repr([as_numbers(one) for one in arguments]).encode()).hexdigest()[:12]
+    """Name some arguments by their values, in which 1 - 0.95 is 0.05."""
+    values = [[written(x, 12) for x in np.ravel(as_numbers(one)).tolist()] for one in arguments]
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:12]
 
 
 @contextmanager

@@ -92,7 +92,8 @@ def install(fetched: Path, folder: Path) -> None:
         for name in "__init__.py", "checker.py", "in_page.py":
             archive.writestr(zipfile.ZipInfo(f"rrelab_tasks/{name}"), (HERE / name).read_bytes())
     sizes = {path.name: path.stat().st_size for path in sorted(runtime.iterdir())}
-    manifest = {"sizes": sizes, "seconds": SECONDS, "tooSlow": TOO_SLOW}
+    cases = {path.name: path.stat().st_size for path in sorted(folder.glob("*.json"))}
+    manifest = {"sizes": sizes, "cases": cases, "seconds": SECONDS, "tooSlow": TOO_SLOW}
     (runtime / "files.json").write_text(json.dumps(manifest), "utf-8")
 
     shutil.copyfile(fetched / "editor.js", folder / "editor.js")

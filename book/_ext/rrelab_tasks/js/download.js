@@ -41,6 +41,6 @@ export async function download(path, signal, arrived = () => {}) {
 export function failure(path) {
   return new Error(
     `The download of ${path.split("/").pop()} failed. Your code is safe. Look at your connection, ` +
-      "and try again.",
+      "and try again, or reload the page.",
   );
 }

@@ -4,6 +4,8 @@ import { download, failure } from "./download.js";
 
 /**
  * @typedef {import("./work.js").Verdict} Verdict
+ * @typedef {Record<string, number>} Sizes
+ * @typedef {{sizes: Sizes, cases: Sizes, seconds: number, tooSlow: string}} Manifest
  * @typedef {object} Job
  * @property {string} name The task's.
  * @property {{code: string, earlier: Record<string, string>, checking: boolean}} request
@@ -18,7 +20,7 @@ const CRASHED =
 
 /** Held, so that a stopped Python starts again without the network. @type {Map<string, Blob>} */
 const files = new Map();
-/** @type {{sizes: Record<string, number>, seconds: number, tooSlow: string} | undefined} */
+/** @type {Manifest | undefined} */
 let manifest;
 /** @type {{worker: Worker, ready: Promise<unknown>} | null} */
 let python = null;
@@ -42,10 +44,9 @@ function unlessStopped(promise, signal) {
 /** @param {Job} job */
 async function fetchRuntime({ signal, progress }) {
   const listed = manifest ?? (await download("runtime/files.json", signal).then(parsed));
-  /** @type {[string, number][]} */
   const wanted = Object.entries(listed.sizes).filter(([name]) => !files.has(name));
   const total = wanted.reduce((sum, [, size]) => sum + size, 0);
-  const words = `Fetching Python, ${Math.ceil(total / 1e6)} MB. Your browser keeps it for next time.`;
+  const words = `Fetching Python, ${Math.round(total / 1e6)} MB. Your browser keeps it for next time.`;
   let bytes = 0;
   for (const [name, size] of wanted) {
     const file = await download(`runtime/${name}`, signal, (more) => {
@@ -59,7 +60,7 @@ async function fetchRuntime({ signal, progress }) {
   return listed;
 }
 
-/** @param {Blob} file */
+/** @param {Blob} file @returns {Promise<Manifest>} */
 async function parsed(file) {
   try {
     return JSON.parse(await file.text());
@@ -106,9 +107,10 @@ function start() {
 async function runAlone(job) {
   const { name, request, signal, progress, print } = job;
   signal.throwIfAborted();
-  const { seconds, tooSlow } = await fetchRuntime(job);
+  const { seconds, tooSlow, cases: sizes } = await fetchRuntime(job);
   const path = `${name}.json`;
   const cases = files.get(path) ?? (await download(path, signal));
+  if (cases.size !== sizes[path]) throw failure(path);
   files.set(path, cases);
   progress("Starting Python…");
   python ??= start();
