@@ -11,6 +11,7 @@ from rrelab_tasks.checker import Data
 from rrelab_tasks.task import Task
 
 _SET = re.compile(r"^```\{(task|sum)\} ([a-z-]+)$", re.M)
+_LISTING = re.compile(r"^````md$.*?^````$", re.M | re.S)
 
 
 class Entry(NamedTuple):
@@ -26,7 +27,8 @@ def entries(project: Path) -> list[Entry]:
     """Read the pages in the order of the contents."""
     found: list[Entry] = []
     for page in re.findall(r"(?:root|file): *(\S+)", (project / "_toc.yml").read_text("utf-8")):
-        for kind, name in _SET.findall((project / f"{page}.md").read_text("utf-8")):
+        text = (project / f"{page}.md").read_text("utf-8")
+        for kind, name in _SET.findall(_LISTING.sub("", text)):
             alike = [entry.name for entry in found if entry.kind == kind]
             if name in alike:
                 raise ValueError(f"The {kind} '{name}' is set twice. Remove one, as in {page}.md.")

@@ -55,7 +55,7 @@ export function setUpTask(root) {
   const done = make("span", { class: "rrelab-done" }, "✓ Done");
   stop.hidden = bar.hidden = printed.hidden = true;
   const actions = make("div", { class: "rrelab-actions" }, runButton, checkButton, stop, reset);
-  listing.replaceWith(box.element, actions, bar, printed, verdict, notice);
+  listing.replaceWith(box.element, actions, bar, verdict, printed, notice);
   title.append(done);
   tell(notice, "", obstacle());
 
