@@ -21,6 +21,13 @@ Data = dict[str, Any]
 RELATIVE_ERROR, ABSOLUTE_ERROR = 1e-6, 1e-9
 LONGEST_LIST = 40
 LONGEST_TEXT = 600
+# For the errors that a newcomer to NumPy meets first.
+ADVICE = {
+    "could not be broadcast": "Arrays combine entry by entry. For every pair, make one a column: "
+    "a[:, None].",
+    "or slices, not tuple": "That is a list, and not an array. Write np.array([...]).",
+    "truth value of an array": "`if`, `and` and `or` take one value. For arrays, use & and |.",
+}
 
 
 class Verdict(NamedTuple):
@@ -98,8 +105,7 @@ def explain(error: BaseException, file: str) -> str:
     what = _shortened(f"{type(error).__name__}: {error}".strip().removesuffix(":"))
     if isinstance(error, RecursionError):
         what = "RecursionError: a function keeps calling itself."
-    if "could not be broadcast" in what:
-        what += "\nArrays combine entry by entry. For every pair, make one a column: a[:, None]."
+    what += "".join(f"\n{advice}" for words, advice in ADVICE.items() if words in what)
     if not lines:
         return f"Your code stopped with an error.\n\n{what}"
     line = linecache.getline(file, lines[-1]).strip()
