@@ -1,9 +1,21 @@
 """Ranks under ties."""
 
+from collections.abc import Iterator
+
+import numpy as np
 from rrelab_tasks.inputs import floats, outcomes
-from rrelab_tasks.task import Mistake, Task
+from rrelab_tasks.task import Arguments, Mistake, Task
 
 import rrelab as rr
+
+
+def cases(rng: np.random.Generator) -> Iterator[Arguments]:
+    """The last is of integers, in which an array of the same type cannot hold a half."""
+    for size in 3, 4, 5, 6, 9, 14:
+        for tied in False, True:
+            yield (outcomes(rng, size, tied=tied),)
+    yield (np.array([7, 3, 7, 1, 9]),)
+
 
 TASK = Task(
     title="Ranks, with ties",
@@ -49,10 +61,18 @@ TASK = Task(
             "The halves are lost. An array of integers, or `//`, drops them.",
         ),
         Mistake("> values", "< values", "You rank from the largest. Give 1 to the smallest."),
+        Mistake(
+            "below + (equal + 1) / 2",
+            "(below + (equal + 1) / 2).astype(values.dtype)",
+            "Given integers, you lose the halves. `np.zeros_like` copies the type of its argument.",
+        ),
+        Mistake(
+            "below + (equal + 1) / 2",
+            "np.sort(below + (equal + 1) / 2)",
+            "Your ranks are sorted. Give them in the order of the values.",
+        ),
     ],
     example=(floats(8, 2, 8, 5),),
-    cases=lambda rng: [
-        (outcomes(rng, size, tied=tied),) for size in (3, 4, 5, 6, 9, 14) for tied in (False, True)
-    ],
+    cases=cases,
     answer=rr.ranks,
 )

@@ -71,7 +71,7 @@ TASK = Task(
         Mistake(
             "(1e9, -1e9)",
             "(1e9,)",
-            "You push only upwards. Some estimators give way sooner from below.",
+            "Only your upward attacks take effect. Try both ways, each on a fresh copy of the arm.",
         ),
         Mistake(
             "return k",
@@ -82,6 +82,11 @@ TASK = Task(
             "return k",
             "return k / (len(treated) + len(control))",
             "That is the breakdown point, a share. Return the count.",
+        ),
+        Mistake(
+            "abs(estimator(*arms) - clean)",
+            "estimator(*arms) - clean",
+            "You notice only a rise. An estimate that falls without limit is broken too.",
         ),
     ],
     example=(MEDIANS, floats(3, 5, 6, 8, 9), floats(1, 2, 4, 5, 7)),

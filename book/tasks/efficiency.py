@@ -57,6 +57,16 @@ TASK = Task(
             "1 / (12 * variance * np.sum(f**2) ** 2)",
             "That is the efficiency of means against ranks. Turn it over.",
         ),
+        Mistake(
+            "heights / heights.sum()",
+            "heights",
+            "The heights are not yet a density. Divide them by their total.",
+        ),
+        Mistake(
+            "f @ (x - f @ x) ** 2 + 1 / 12",
+            "np.var(heights)",
+            "That is the variance of the heights. Take that of a draw from the histogram.",
+        ),
     ],
     example=(floats(1, 2, 1),),
     cases=lambda rng: [(rng.integers(1, 10, size).astype(float),) for size in range(2, 11)],

@@ -12,12 +12,13 @@ from rrelab._types import Floats
 
 
 def cases(rng: np.random.Generator) -> Iterator[Arguments]:
-    """Keep alpha / 2 off the law's own steps, where rounding would decide."""
+    """Keep alpha / 2 off the law's own steps, where rounding would decide, but for an exact 1/8."""
     sizes = [(2, 3), (3, 3), (5, 2), (4, 4), (3, 6), (7, 3), (5, 5)]
     for place, (treated, control) in enumerate(two_arms(rng, sizes)):
         percent = (5, 15, 25)[place % 3]
         if comb(len(treated) + len(control), len(treated)) * percent % 200:
             yield treated, control, percent / 100
+    yield floats(9), floats(0, 1, 3, 4, 7, 8, 12), 0.25
 
 
 def answer(treated: Floats, control: Floats, alpha: float) -> tuple[float, float]:
@@ -29,7 +30,7 @@ def answer(treated: Floats, control: Floats, alpha: float) -> tuple[float, float
 TASK = Task(
     title="The interval, by inversion",
     prompt=r"""
-        Return the ends `(low, high)` of the effects that the two-sided test at level `alpha`
+        Return the low and high ends of the effects that the two-sided test at level `alpha`
         accepts. Get the law of $U$ by listing the ways to draw $m$ ranks from $1, \dots, N$, even
         if some outcomes are tied. If the test can reject nothing, return `(-np.inf, np.inf)`.
     """,
@@ -78,6 +79,16 @@ TASK = Task(
             "if False",
             "When even U = 0 is too likely, c is -1, and a negative index counts from the far end. "
             "Return infinite ends.",
+        ),
+        Mistake(
+            "<= alpha / 2",
+            "< alpha / 2",
+            "A tail whose chance is exactly alpha / 2 is rejected too.",
+        ),
+        Mistake(
+            "if c < 0",
+            "if c <= 0",
+            "With c = 0 the test does reject something. Drop no difference.",
         ),
     ],
     example=(floats(8, 15, 18, 11), floats(2, 7, 9), 0.15),

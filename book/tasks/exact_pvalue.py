@@ -8,9 +8,9 @@ import rrelab as rr
 TASK = Task(
     title="The exact p-value",
     prompt="""
-        Test "no effect on anyone", against a gain. List every assignment that treats the same
-        number of units. Return the share whose rank sum is **at least** the observed one. Use
-        average ranks for ties. No trial here has more than ten units.
+        Return the *one-sided* p-value for "no effect on anyone". List every assignment that treats
+        the same number of units, and find the share whose rank sum is **at least** the observed
+        one. Use average ranks for ties. No trial here has more than ten units.
     """,
     starter="""
         def exact_pvalue(treated, control):

@@ -51,6 +51,7 @@ TASK = Task(
             "np.sqrt(s1 / m) + np.sqrt(s0 / n)",
             "That adds two standard errors. Add the variances, and then take the root.",
         ),
+        Mistake(".var(", ".std(", "You use standard deviations. The formula adds variances."),
     ],
     example=(floats(8, 18, 15), floats(9, 2, 7)),
     cases=cases,

@@ -28,10 +28,11 @@ def answer(treated: Floats, control: Floats, alpha: float) -> tuple[float, float
 TASK = Task(
     title="The interval of a large trial",
     prompt=r"""
-        Return `(low, high)` at level `alpha`, with no listing. Drop $c$ sorted differences at each
-        end, where $c$ is $mn/2 - 1/2 - z_{1-\alpha/2}\sqrt{\operatorname{Var} T}$, rounded down.
-        Between two steps no treated unit ties with a control. So in the variance for average
-        ranks, count only the blocks *within* each arm. In these trials $c \ge 0$.
+        Return the low and high ends at level `alpha`, with no listing. Drop $c$ sorted differences
+        at each end, as before, but take $c$ from the normal curve: it is
+        $mn/2 - 1/2 - z_{1-\alpha/2}\sqrt{\operatorname{Var} T}$, rounded down. Shifting the
+        treated parts their ties with the controls, so in the variance count only the blocks
+        *within* each arm. In these trials $c \ge 0$.
     """,
     starter="""
         def normal_interval(treated, control, alpha):
@@ -58,14 +59,18 @@ TASK = Task(
             return D[c], D[-1 - c]
     """,
     mistakes=[
-        Mistake(" - lost", "", "That is the tie-free variance. Allow for the blocks in each arm."),
+        Mistake(
+            " - lost",
+            "",
+            "That gives the tie-free ends. Allow for each arm's blocks, and cube with `t**3`.",
+        ),
         Mistake(
             "(treated, control):",
             "[np.r_[treated, control]]:",
             "You find the blocks in both arms together. A shift parts those, so take each arm "
             "alone.",
         ),
-        Mistake(" - 0.5", "", "Your c is a half too large. Take off the 1/2, then round down."),
+        Mistake(" - 0.5", "", "Your c can be one too large. Take off the 1/2, and round down."),
         Mistake(
             "D[c], D[-1 - c]",
             "D[c + 1], D[-2 - c]",
@@ -75,6 +80,11 @@ TASK = Task(
             "D[-1 - c]",
             "D[-c]",
             "The upper end is one place too high. The largest difference has the index -1.",
+        ),
+        Mistake(
+            "NormalDist().inv_cdf(1 - alpha / 2)",
+            "1.96",
+            "1.96 is for one level only. Work from alpha.",
         ),
     ],
     example=(floats(2, 2, 3, 3, 4), floats(0, 0, 1, 2, 2), 0.05),

@@ -42,6 +42,11 @@ TASK = Task(
             "np.median(a) - np.median(b)",
             "That is the difference of the medians. Take the differences first.",
         ),
+        Mistake(
+            "a[i] - b[j] for i in units for j in units if i != j",
+            "(a[i] - b[j]) * (i != j) for i in units for j in units",
+            "Zeros on the diagonal still count in a median. Leave those entries out.",
+        ),
     ],
     example=(floats(2, 16, 0), floats(1, 4, 7)),
     cases=lambda rng: two_arms(rng, [(size, size) for size in (2, 3, 4, 5, 6, 9)]),

@@ -15,7 +15,9 @@ TASK = Task(
         def rank_estimate(treated, control):
             ...
     """,
-    hints=["Form all $mn$ treated-minus-control differences. Which of them is the estimate?"],
+    hints=[
+        "Form all $mn$ treated-minus-control differences. What summary of them is the estimate?"
+    ],
     solution="""
         def rank_estimate(treated, control):
             return np.median(treated[:, None] - control)
@@ -55,6 +57,11 @@ TASK = Task(
             "treated[:, None] - control",
             "abs(treated[:, None] - control)",
             "That is the median distance. Keep the signs.",
+        ),
+        Mistake(
+            "np.median(treated[:, None] - control)",
+            "(D := np.ravel(treated[:, None] - control))[[(D.size - 1) // 2, D.size // 2]].mean()",
+            "That is the middle of the list as it stands. Sort it first.",
         ),
     ],
     example=(floats(5, 12), floats(1, 3, 10)),

@@ -75,6 +75,11 @@ TASK = Task(
             "np.sign(gaps) * (sizes.argsort(kind='stable').argsort() + 1)",
             "That breaks ties by position. Give equal sizes their average rank.",
         ),
+        Mistake(
+            "abs(signed.sum())",
+            "abs(signed.sum()) / 2",
+            "You halve the observed total, but not those of the other assignments.",
+        ),
     ],
     example=(floats(-1, 2, 4, 7, 13),),
     cases=cases,

@@ -24,7 +24,7 @@ def cases(rng: np.random.Generator) -> Iterator[Arguments]:
     """The rows are shuffled, so that no stratum's units lie together."""
     for design in DESIGNS:
         z = np.concatenate([np.arange(m + n) < m for m, n in design])
-        strata = np.repeat(np.arange(len(design)) + 1, np.sum(design, axis=1))
+        strata = np.repeat(3 * np.arange(len(design)), np.sum(design, axis=1))
         for tied in False, True:
             order = rng.permutation(len(z))
             yield outcomes(rng, len(z), tied=tied), z[order], strata[order]

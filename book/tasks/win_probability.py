@@ -36,6 +36,11 @@ TASK = Task(
             "np.array([t - c for t, c in zip(treated, control)])",
             "That pairs the first with the first, and so on. Use all mn pairs.",
         ),
+        Mistake(
+            "np.mean(D > 0) + np.mean(D == 0) / 2",
+            "(np.sum(D > 0) + np.sum(D == 0) / 2) / sum(D.shape)",
+            "You divide by m + n. There are m times n pairs.",
+        ),
     ],
     example=(floats(2, 3, 5), floats(1, 3)),
     cases=two_arms,

@@ -147,6 +147,21 @@ def test_a_bad_file_is_refused_and_changes_nothing(listing, work, words):
     assert listing.evaluate("Object.keys(localStorage).filter((k) => /rrelab/.test(k))") == []
 
 
+def test_two_tasks_helpers_of_one_name_both_work_in_the_downloaded_module(listing):
+    codes = {
+        "differences": "def helper(): return 1\ndef difference_table():\n    return helper()",
+        "average-ranks": "helper = 2\ndef average_ranks():\n    return helper + difference_table()",
+        "rank-estimate": "def rank_estimate():\n    return np.sqrt(average_ranks() + 1)",
+    }
+    tasks = {name: {"code": None, "passed": code, "verdict": None} for name, code in codes.items()}
+    import_(listing, VERSION_1 | {"tasks": tasks})
+    with listing.expect_download() as download:
+        listing.get_by_role("button", name="Download my functions").click()
+    module = {}
+    exec(download.value.path().read_text("utf-8"), module)
+    assert module["rank_estimate"]() == 2
+
+
 def test_clear_asks_first_and_spares_what_else_the_site_stores(listing):
     listing.evaluate("localStorage.setItem('another', 'page')")
     import_(listing, VERSION_1)

@@ -91,7 +91,7 @@ def test_right_answers_for_equal_arms_alone_or_untied_values_alone_fail(name):
         (RIGHT, "pass", "Right on all"),
         (MEDIANS, "fail", "of the medians"),
         (ESTIMATE + "return 3", "fail", "same answer for every input"),
-        (ESTIMATE + "return np.nan", "fail", "Yours:  nan"),
+        (ESTIMATE + "return np.nan", "fail", "It gives nan"),
         (ESTIMATE + "print(3)", "fail", "returned nothing"),
         (ESTIMATE + "return '3'", "fail", "should be one number.\n"),
         (ESTIMATE + "return treated[:, None] - control", "fail", "not a table of shape (2, 2)"),
@@ -105,6 +105,9 @@ def test_right_answers_for_equal_arms_alone_or_untied_values_alone_fail(name):
         (ESTIMATE + "raise SystemExit", "error", "SystemExit"),
         ("def rank_estimate(t):\n    return 1", "error", "takes 1 positional argument"),
         ("def estimate(t, c):\n    return 1", "error", "def rank_estimate(treated, control):"),
+        (RIGHT + "\nrank_estimate([1], [2])", "error", "line 2, called from line 3"),
+        (RIGHT + "\nrank_estimate([1], [2])", "error", "Write np.array"),
+        (ESTIMATE + "return difference_table(treated, control)", "error", "another task's"),
         ("input()", "error", "cannot ask for anything here"),
         ("", "error", "no function to try"),
         ("\0", "error", "cannot read your code"),
@@ -129,7 +132,7 @@ def test_an_answer_that_is_wrong_only_in_a_late_digit_is_shown_to_that_digit():
     code = by_loops.code_of("neyman_error").replace("total**0.5", "round(total**0.5, 4)")
     status, message, _ = submit("neyman-error", code)
     yours, answer = (line.split()[-1] for line in message.splitlines()[-2:])
-    assert status == "fail" and yours != answer
+    assert status == "fail" and yours != answer and "Does it round anything?" in message
 
 
 def test_a_function_may_change_its_arguments():
@@ -203,6 +206,13 @@ def test_the_last_task_needs_no_earlier_one_and_says_what_stood_in():
     assert status == "pass" and message.count("stood in") == 5
     for words in "yours gave 0.5 for 0.5697", "yours raised ZeroDivisionError", "not written it":
         assert words in message
+
+
+def test_the_last_task_shows_only_the_entry_that_is_wrong_and_takes_an_alpha_from_arithmetic():
+    code = by_loops.code_of("report").replace("0.05", "1 - 0.95")
+    assert submit("nsw-report", code)[0] == "pass"
+    _, message, _ = submit("nsw-report", code.replace('"wins": ', '"wins": 1 + '))
+    assert message.count('"wins"') == 2 and '"estimate"' not in message
 
 
 def test_a_stand_in_knows_only_its_stored_answers_and_leaves_no_trace():

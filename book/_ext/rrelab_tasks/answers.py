@@ -98,6 +98,7 @@ def check_data(tasks: dict[str, Task], name: str, seed: str | None = None) -> Da
                 for one in task.mistakes
             ],
             "stored": stored,
+            "others": [other.function for other in tasks.values() if other is not task],
             "traits": TRAITS,
             "seconds": SECONDS,
             "too_slow": TOO_SLOW,
@@ -125,6 +126,8 @@ def example_of(data: Data) -> str:
     """Say in Markdown what the function returns for its example."""
     case = data["cases"][data["example"]]
     if data["example_name"] != "the example":
-        return f"For {data['example_name']} it returns `{written(case['answer'])}`."
-    call = f"{data['function']}({', '.join(written(one, 10) for one in case['arguments'])})"
-    return f"For example, `{call}` returns `{written(case['answer'])}`."
+        return f"For {data['example_name']}, the answer is `{written(case['answer'])}`."
+    pairs = zip(data["parameters"], case["arguments"], strict=True)
+    *most, last = (f"`{name} = {written(one, 10)}`" for name, one in pairs)
+    given = f"{', '.join(most)} and {last}" if most else last
+    return f"For {given}, the answer is `{written(case['answer'])}`."

@@ -19,14 +19,18 @@ import numpy as np
 Data = dict[str, Any]
 # Wide enough for any order of arithmetic, and too narrow for an answer that has been rounded.
 RELATIVE_ERROR, ABSOLUTE_ERROR = 1e-6, 1e-9
+ROUNDED = 0.005  # the most that rounding to two decimals moves a number
 LONGEST_LIST = 40
 LONGEST_TEXT = 600
 # For the errors that a newcomer to NumPy meets first.
 ADVICE = {
-    "could not be broadcast": "Arrays combine entry by entry. For every pair, make one a column: "
-    "a[:, None].",
+    "could not be broadcast": "Arrays combine entry by entry. To take every pair, make one a "
+    "column: a[:, None]. To join two, use np.concatenate; for a matrix product, use @.",
     "or slices, not tuple": "That is a list, and not an array. Write np.array([...]).",
+    "and 'list'": "That is a list, and not an array. Write np.array([...]).",
+    "ndarray' object has no": "That is a NumPy array. If you want a list, write list(a).",
     "truth value of an array": "`if`, `and` and `or` take one value. For arrays, use & and |.",
+    "bitwise_xor": "In Python a power is **, and not ^.",
 }
 
 
@@ -59,14 +63,16 @@ def as_numbers(value: Any) -> Any:
     return array.astype(float).tolist() if real else None
 
 
-def agree(found: Any, wanted: Any) -> bool:
+def agree(found: Any, wanted: Any, slack: float = ABSOLUTE_ERROR) -> bool:
     """Compare two results of `as_numbers`."""
     if isinstance(found, dict) and isinstance(wanted, dict):
-        return found.keys() == wanted.keys() and all(agree(found[k], wanted[k]) for k in wanted)
+        return found.keys() == wanted.keys() and all(
+            agree(found[k], wanted[k], slack) for k in wanted
+        )
     if any(one is None or isinstance(one, dict) for one in (found, wanted)):
         return False
     return np.shape(found) == np.shape(wanted) and np.allclose(
-        found, wanted, RELATIVE_ERROR, ABSOLUTE_ERROR, equal_nan=True
+        found, wanted, RELATIVE_ERROR, slack, equal_nan=True
     )
 
 
@@ -99,17 +105,22 @@ def inputs_of(task: Data, case: Data) -> str:
     return "\n".join(f"  {name} = {written(value, 10)}" for name, value in pairs)
 
 
-def explain(error: BaseException, file: str) -> str:
+def explain(error: BaseException, file: str, task: Data) -> str:
     """Say what was raised, and on which line of the reader's file."""
     lines = [n for f, n in traceback.walk_tb(error.__traceback__) if f.f_code.co_filename == file]
     what = _shortened(f"{type(error).__name__}: {error}".strip().removesuffix(":"))
     if isinstance(error, RecursionError):
         what = "RecursionError: a function keeps calling itself."
     what += "".join(f"\n{advice}" for words, advice in ADVICE.items() if words in what)
+    if isinstance(error, NameError) and error.name in task["others"]:
+        what += (
+            "\nThat is another task's function. Pass that task if it is earlier, or write it here."
+        )
     if not lines:
         return f"Your code stopped with an error.\n\n{what}"
     line = linecache.getline(file, lines[-1]).strip()
-    return f"Your code stopped with an error on line {lines[-1]}.\n\n  {line}\n{what}"
+    called = f", called from line {lines[0]}" * (lines[0] != lines[-1])
+    return f"Your code stopped with an error on line {lines[-1]}{called}.\n\n  {line}\n{what}"
 
 
 def _kind_of(value: Any) -> str:
@@ -133,6 +144,10 @@ def _diagnosis(task: Data, results: list[Any], right: list[bool]) -> str:
     if found[first] is None or _kind_of(found[first]) != wanted:
         got = "" if found[first] is None else f", not {_kind_of(found[first])}"
         return f"The answer should be {wanted}{got}."
+    if "nan" in shown(found[first]):
+        return "It gives nan, which comes of 0 / 0, or of the mean or median of nothing."
+    if all(agree(one, c["answer"], ROUNDED) for one, c in zip(found, task["cases"], strict=True)):
+        return "It is close on every input, but not to six digits. Does it round anything?"
     if all(agree(one, found[0]) for one in found):
         return "It gives the same answer for every input. Work from the arguments."
     for trait, advice in task["traits"].items():
@@ -145,6 +160,9 @@ def _diagnosis(task: Data, results: list[Any], right: list[bool]) -> str:
 
 
 def _comparison(result: Any, answer: Any) -> str:
+    if isinstance(result, dict) and isinstance(answer, dict) and result.keys() == answer.keys():
+        wrong = [key for key in answer if not agree(as_numbers(result[key]), answer[key])]
+        result, answer = ({key: one[key] for key in wrong} for one in (result, answer))
     digits = 10 if shown(result) == written(answer) else 4
     return f"Yours:  {shown(result, digits)}\nAnswer: {written(answer, digits)}"
 
@@ -249,7 +267,7 @@ def judge(task: Data, namespace: Data) -> Verdict:
     result, inputs = results[first], inputs_of(task, cases[first])
     if isinstance(result, BaseException):
         file = getattr(getattr(function, "__code__", None), "co_filename", "")
-        return Verdict("error", f"{explain(result, file)}\n\nIt was given:\n{inputs}")
+        return Verdict("error", f"{explain(result, file, task)}\n\nIt was given:\n{inputs}")
     return Verdict(
         "fail",
         f"Not yet. {_diagnosis(task, results, right)}\n\nThe smallest input that fails:\n{inputs}\n"

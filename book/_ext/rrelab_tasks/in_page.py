@@ -105,7 +105,7 @@ def _verdict(task: Data, code: str, earlier: dict[str, str], checking: bool) -> 
     except SyntaxError as error:
         return Verdict("error", _unreadable(error))
     except BaseException as error:
-        return Verdict("error", explain(error, FILE))
+        return Verdict("error", explain(error, FILE, task))
 
 
 class OnlyNumpy:

@@ -1,5 +1,6 @@
 // The reader's work as a file.
 
+import { STRAND } from "./site.js";
 import { everything, FORMAT, IS_VALID, read, update, VERSION } from "./work.js";
 
 // Browsers store about this much for a site.
@@ -7,6 +8,24 @@ const MOST_BYTES = 5e6;
 
 export function exported() {
   return `${JSON.stringify({ format: FORMAT, version: VERSION, ...everything() }, null, 2)}\n`;
+}
+
+/** The code that passed, as one Python module; or "" if there is none. */
+export function asModule() {
+  const passed = STRAND.flatMap(([task, name]) => {
+    const code = read("tasks", task).passed?.trim();
+    const definitions = [...(code ?? "").matchAll(/^(?:def|class) +(\w+)|^(\w+) *=/gm)];
+    return code ? { name, code, defines: definitions.map((found) => found[1] ?? found[2]) } : [];
+  });
+  const parts = passed.map(({ name, code, defines }) => {
+    const others = passed.flatMap((other) => (other.name === name ? [] : other.defines));
+    if (!defines.some((one) => one !== name && others.includes(one))) return code;
+    return (
+      `def _define():  # so that its names do not replace another task's\n` +
+      `${code.replace(/^(?=.)/gm, "    ")}\n    return ${name}\n\n\n${name} = _define()`
+    );
+  });
+  return parts.length ? `${["import numpy as np", ...parts].join("\n\n\n")}\n` : "";
 }
 
 /**

@@ -1,8 +1,7 @@
 // The page "Your work". It comes with a link to each task and sum, and this adds their states.
 
-import { exported, merge, workIn } from "./exchange.js";
+import { asModule, exported, merge, workIn } from "./exchange.js";
 import { button, make, tell } from "./make.js";
-import { STRAND } from "./site.js";
 import { clear, follow, read, update } from "./work.js";
 
 /** @param {string} name @param {string} text */
@@ -92,9 +91,9 @@ export function setUpProgress(root) {
   });
 
   function saveModule() {
-    const passed = STRAND.flatMap(([name]) => read("tasks", name).passed?.trim() ?? []);
-    if (!passed.length) return tell(report, "error", "You have not passed a task yet.");
-    save("my_rrelab.py", `${["import numpy as np", ...passed].join("\n\n\n")}\n`);
+    const text = asModule();
+    if (text) save("my_rrelab.py", text);
+    else tell(report, "error", "You have not passed a task yet.");
   }
 
   function clearAll() {

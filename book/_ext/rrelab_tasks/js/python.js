@@ -41,9 +41,9 @@ function unlessStopped(promise, signal) {
   });
 }
 
-/** @param {Job} job */
+/** @param {Job} job @returns {Promise<Manifest>} */
 async function fetchRuntime({ signal, progress }) {
-  const listed = manifest ?? (await download("runtime/files.json", signal).then(parsed));
+  const listed = manifest ?? (await parsed(await download("runtime/files.json", signal)));
   const wanted = Object.entries(listed.sizes).filter(([name]) => !files.has(name));
   const total = wanted.reduce((sum, [, size]) => sum + size, 0);
   const words = `Fetching Python, ${Math.round(total / 1e6)} MB. Your browser keeps it for next time.`;
@@ -127,7 +127,9 @@ async function runAlone(job) {
     worker.terminate();
     python = start();
     signal.throwIfAborted();
-    throw new Error(clock.aborted ? tooSlow : CRASHED);
+    const called = Object.keys(request.earlier).filter((one) => request.code.includes(one));
+    const elsewhere = called.length ? ` It may be in your ${called.join(", or your ")}.` : "";
+    throw new Error((clock.aborted ? tooSlow : CRASHED) + elsewhere);
   }
 }
 

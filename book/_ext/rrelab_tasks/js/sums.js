@@ -149,8 +149,8 @@ export const SUMS = {
     return {
       given,
       question:
-        `${arms(given.treated, given.control)} If treatment does nothing, what is the chance ` +
-        "of a rank sum at least this large?",
+        `${arms(given.treated, given.control)} What is the one-sided p-value for no effect: ` +
+        "the chance of a rank sum at least this large?",
       answer: asLarge.length / picks.length,
       mayRound: true,
       working: [

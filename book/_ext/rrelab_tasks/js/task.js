@@ -52,7 +52,7 @@ export function setUpTask(root) {
   const printed = make("pre", { tabindex: "0", role: "group", "aria-label": "What was printed" });
   const verdict = make("output", { name: "verdict" });
   const notice = make("p", { class: "rrelab-notice", role: "status" });
-  const done = make("span", { class: "rrelab-done" }, "✓ Done");
+  const done = make("span", { class: "rrelab-done" });
   stop.hidden = bar.hidden = printed.hidden = true;
   const actions = make("div", { class: "rrelab-actions" }, runButton, checkButton, stop, reset);
   listing.replaceWith(box.element, actions, bar, verdict, printed, notice);
@@ -62,7 +62,13 @@ export function setUpTask(root) {
   /** @param {Partial<import("./work.js").TaskWork>} changes */
   function keep(changes) {
     tell(notice, "", update("tasks", name, changes) ? obstacle() : NOT_KEPT);
-    done.hidden = read("tasks", name).passed === null;
+    showDone();
+  }
+
+  function showDone() {
+    const { passed } = read("tasks", name);
+    done.hidden = passed === null;
+    done.textContent = passed === box.code ? "✓ Done" : "✓ Done earlier";
   }
 
   // The last verdict stays in view to work from, but it is no longer about this code.
@@ -134,7 +140,7 @@ export function setUpTask(root) {
     const news = box.code !== (work.code ?? starter) || JSON.stringify(work.verdict) !== shown;
     shown = JSON.stringify(work.verdict);
     box.code = work.code ?? starter;
-    done.hidden = work.passed === null;
+    showDone();
     if (news && !job) tell(verdict, work.verdict?.status ?? "", work.verdict?.message ?? "");
   });
 }

@@ -20,6 +20,9 @@ function decimals(text) {
     const [, whole, part = "", power = "0"] = plain;
     const value = Number(`${whole || 0}.${part}e${power}`);
     readings.push({ value, step: 10 ** (Number(power) - part.length) });
+    // The zeros of 550 may be digits, or only mark the place.
+    const zeros = /^[1-9]\d+?(0+)$/.exec(text)?.[1];
+    if (zeros) readings.push({ value, step: 10 ** zeros.length });
   }
   const grouped = /^([1-9]\d{0,2}([,. '’])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?$/.exec(text);
   if (grouped) readings.push(...decimals(grouped[1].replace(/\D/g, "") + (grouped[3] ?? "")));
@@ -70,7 +73,7 @@ export function compare(readings, answer, mayRound) {
   const outcomes = readings.map(({ value, step }) => {
     const error = Math.abs(value - answer);
     if (error < 1e-9) return "right";
-    if (!mayRound || !step) return "wrong";
+    if (!mayRound) return "wrong";
     if (error <= SLACK * Math.abs(answer)) return "right";
     if (error > step / 2 + 1e-9 || !value) return "wrong";
     return Math.round(Math.abs(value) / step) >= 10 ? "right" : "coarse";
