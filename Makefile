@@ -51,6 +51,7 @@ calibration: $(INSTALLED)
 	$(BIN)/python book/_tools/calibrate.py $(STUDY)
 	$(BIN)/python book/_tools/calibrate_designs.py $(STUDY)
 	$(BIN)/python book/_tools/calibrate_hard_cases.py $(STUDY)
+	$(BIN)/python book/_tools/calibrate_constancy.py $(STUDY)
 
 # To try only some functions: make mutations ONLY="wald_interval ranks"
 mutations: $(INSTALLED)

@@ -5,6 +5,7 @@ import inspect
 from rrelab import datasets, simulation, theory
 from rrelab._input.reading import Reading
 from rrelab._version import __version__
+from rrelab.design.scores import stephenson
 from rrelab.errors import RrelabWarning, UndefinedEstimateError
 from rrelab.estimators import ESTIMATORS
 from rrelab.estimators.athey import athey_eif, athey_waq
@@ -19,7 +20,9 @@ from rrelab.estimators.quantiles import (
 from rrelab.estimators.ranks import ranks, rosenbaum, rosenbaum_adjusted
 from rrelab.estimators.regression import lin, ols_adjusted
 from rrelab.estimators.residuals import adjusted_responses
+from rrelab.inference.bounds import effect_bounds
 from rrelab.inference.comparison import compare
+from rrelab.inference.constancy import constant_effect_test
 from rrelab.inference.interval import Interval
 from rrelab.inference.null_law import rank_sum_law
 from rrelab.inference.permutation import permutation_interval

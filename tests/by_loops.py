@@ -112,6 +112,34 @@ def pairwise_effect(a, b):
     return median(a[i] - b[j] for i, j in permutations(range(len(a)), 2))
 
 
+def stephenson_pvalue(treated, control, s):
+    from fractions import Fraction
+    from itertools import combinations
+
+    y = [*treated, *control]
+    scores = [Fraction(0)] * len(y)
+    for some in combinations(range(len(y)), s):
+        tops = [i for i in some if y[i] == max(y[k] for k in some)]
+        for i in tops:
+            scores[i] += Fraction(1, len(tops))
+    totals = [sum(pick) for pick in combinations(scores, len(treated))]
+    return sum(total >= totals[0] for total in totals) / len(totals)
+
+
+def largest_effects(treated, control, alpha):
+    from itertools import combinations
+
+    m, bounds = len(treated), []
+    law = [sum(pick) - sum(range(m)) for pick in combinations(range(m + len(control)), m)]
+    for j in range(m):
+        for effect in [-np.inf, *sorted(t - c for t in treated for c in control)]:
+            won = sum(t - c > effect for t in sorted(treated)[: m - j] for c in control)
+            if sum(u >= won for u in law) > alpha * len(law):
+                bounds.append(effect)
+                break
+    return bounds
+
+
 def normal_pvalue(treated, control):
     from collections import Counter
     from math import erfc

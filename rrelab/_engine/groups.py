@@ -103,6 +103,14 @@ class Groups:
         ranks[order] = self.ranks_of_runs(gaps > 0)
         return ranks
 
+    def shared(self, table: Floats, ranks: Floats) -> Floats:
+        """Each one's entry in a table of the places, group by group. Ties share their mean."""
+        order, scores = self.order(ranks), np.empty(len(ranks))
+        starts = np.union1d(self.starts, np.flatnonzero(np.diff(ranks[order])) + 1)
+        lengths = np.diff(starts, append=len(ranks))
+        scores[order] = np.repeat(np.add.reduceat(table, starts) / lengths, lengths)
+        return scores
+
     def ranks_of_sorted(self, ordered: Floats) -> Floats:
         """The same, for values that are in ``order`` already."""
         return self.ranks_of_runs(ordered[1:] > ordered[:-1])

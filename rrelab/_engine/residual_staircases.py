@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import cached_property, lru_cache
@@ -47,6 +48,8 @@ class Residuals(NamedTuple):
 
 class Statistic(Protocol):
     largest_step: float
+    largest_score: float
+    centre: float
 
     def scores(self, values: Floats, tolerance: float) -> Floats: ...
     def total(self, scores: Floats, z: Bools) -> float: ...
@@ -200,22 +203,27 @@ class ScoredStaircase(ResidualStaircase):
     """Any rank statistic, scored afresh at each effect.
 
     Given the ``jumps`` at which two residuals change places, no crossing is missed. Without them
-    the first one that a grid shows is narrowed down.
+    the first one that a grid shows is narrowed down. If T only ``falls``, the jumps are bisected.
     """
 
-    def __init__(self, residuals: Residuals, statistic: Statistic, jumps: Floats | None) -> None:
+    def __init__(
+        self, residuals: Residuals, statistic: Statistic, jumps: Floats | None, falls: bool = False
+    ) -> None:
         super().__init__(residuals, iterated=jumps is None)
         self._statistic, self._jumps = statistic, None if jumps is None else np.sort(jumps)
+        self._falls = falls
 
     def _first(self, bound: Bound | None, way: int) -> float:
         (z, _, e, w, refit, *_), lenient = self._residuals, bound is not None
-        slack = NEGLIGIBLE * len(z) * (-1 if lenient else 1)  # a T on its bound is within it
+        slack = NEGLIGIBLE * len(z) * self._statistic.largest_score
+        slack *= -1 if lenient else 1  # a T on its bound is within it
+        level = self._statistic.centre if bound is None else bound
 
         def height(point: float) -> float:
             tau, error = way * point, self._rounding + 4 * FIT_ROUNDING * abs(point)
             values = (self._refit(tau) if refit else e - tau * w) - 4 * way * lenient * error * z
             scores = self._statistic.scores(values, error)
-            critical = bound.at(scores) if isinstance(bound, MovingBound) else bound or 0
+            critical = level.at(scores) if isinstance(level, MovingBound) else level
             return way * (self._statistic.total(scores, z) - critical) + slack
 
         if self._jumps is None:
@@ -228,6 +236,8 @@ class ScoredStaircase(ResidualStaircase):
         reach, blur = 2 * np.abs(jumps).max(initial=0) + self._spread, DISTINCT * self._rounding
         points, per_jump = np.clip(ends, -reach, reach).repeat(2), self._statistic.largest_step
         points, place = (points[1:-2] + points[2:-1]) / 2, 0  # a gap, then a jump, then a gap
+        if self._falls:
+            place = bisect_left(points, True, key=lambda point: height(point) <= 0)
         while place < len(points) and (left := height(points[place])) > 0:
             passed = jumps.searchsorted(points[place] - blur)
             safe = passed + int(min(left / per_jump / (1 + drift), len(jumps))) - 1

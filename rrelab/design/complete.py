@@ -1,7 +1,7 @@
 """One lottery over individuals: the paper's design, and Wilcoxon's rank sum."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -24,6 +24,7 @@ from rrelab.errors import Doubt
 
 # Both limit the smaller arm's size times N, whose square the work grows with.
 EXACT_UP_TO = {"auto": 25_000, "exact": 100_000}
+MOST_COUNTED = 2e8  # additions, for scores that are not ranks: about a tenth of a second
 
 
 class RankSum(RankStatistic):
@@ -38,6 +39,9 @@ class RankSum(RankStatistic):
 
     def untied_scores(self) -> Floats:
         return self.strata.untied_ranks
+
+    def table_of(self, scores_of: Callable[[int], Floats]) -> Floats:
+        return scores_of(len(self.strata.codes))
 
     def differences(self, y: Floats, z: Bools) -> DifferenceStaircase:
         sums = pairwise.PairwiseDifferences(y.compress(z), y.compress(~z))
@@ -223,7 +227,11 @@ class CompleteLottery(FixedCounts):
         return np.bincount(np.asarray(units), minlength=self.n_units) > 0
 
     def _are_ranks(self, scores: Floats) -> bool:
-        return are_ranks(scores)
+        """Or other whole numbers and halves, whose sums are few enough to count as quickly."""
+        if are_ranks(scores):
+            return True
+        work = self.smaller_arm**2 * self.n_units * np.ptp(scores)
+        return bool(work <= MOST_COUNTED and not (2 * scores % 1).any())
 
     def _can_count(self, method: str, ranks: Floats | None) -> bool:
         if self.smaller_arm * self.n_units <= EXACT_UP_TO[method]:
@@ -252,4 +260,7 @@ class CompleteLottery(FixedCounts):
         if normal.name == "mixture":
             means, variances, chances = block_laws.mixture_law(scores, self.n_treated)
             normal = replace(normal, values=means, chances=chances, variances=variances)
-        return replace(normal, continuity=0.5 * are_ranks(scores))
+        if are_ranks(scores):
+            return replace(normal, continuity=0.5)
+        centred = (scores - scores.mean()) / (np.ptp(scores) or 1)
+        return super()._refined(normal, centred, chosen=chosen and normal.name != "mixture")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import chain, combinations, product
 
@@ -10,7 +11,10 @@ from scipy.special import comb
 
 from rrelab._engine.groups import Groups
 from rrelab._types import Bools, Floats, Ints
+from rrelab.design.laws import NormalLaw
 from rrelab.design.lottery import N_SAMPLED, Lottery
+
+FEW_SCORES = 5  # that carry T, in the smaller arm; a normal curve misses the skew of fewer
 
 
 class FixedCounts(Lottery):
@@ -33,6 +37,10 @@ class FixedCounts(Lottery):
         """How many assignments there are, as a float. Past about 1e308 it is infinite."""
         some = slice(2_000)  # each stratum at least doubles it, so the rest cannot matter
         return math.prod(comb(self._blocks.sizes[some], self._n_treated[some]).tolist(), start=1.0)
+
+    @cached_property
+    def _smaller_arms(self) -> Ints:
+        return np.asarray(np.minimum(self._n_treated, self._blocks.sizes - self._n_treated))
 
     def assignments(self) -> Iterator[Bools]:
         for picks in product(*map(combinations, self._members, self._n_treated.tolist())):
@@ -60,6 +68,18 @@ class FixedCounts(Lottery):
     def _reassignments(self, sampled: bool) -> Floats:
         blocks = self._blocks
         return _rows(tuple(blocks.codes.tolist()), tuple(self._n_treated.tolist()), sampled)
+
+    def _refined(self, normal: NormalLaw, scores: Floats, *, chosen: bool) -> NormalLaw:
+        if not (chosen and normal.variances.any()):
+            return normal
+        in_smaller_arm = n_carrying_of(scores) * self._smaller_arms.sum() / len(scores)
+        return replace(normal, is_lumpy=bool(in_smaller_arm < FEW_SCORES))
+
+
+def n_carrying_of(scores: Floats) -> float:
+    """So many scores of one size, and the rest 0, would have the same kurtosis."""
+    squares = scores * scores
+    return float(squares.sum() ** 2 / (squares @ squares or 1))
 
 
 @lru_cache(maxsize=1)  # a simulation asks for the same rows in every trial

@@ -21,7 +21,6 @@ from rrelab.design.statistic import RankStatistic
 Method = Literal["auto", "exact", "asymptotic"]
 
 MOST_LISTED = {"auto": 4e6, "exact": 2e7}  # assignments times clusters: 20 or 22, in halves
-MOST_SAMPLED = 500  # clusters; with more, no few of them are likely to be most of T
 N_SAMPLED = 9_999
 BY_BLOCKS = "by blocks of equal scores"  # exact where that is cheap, and otherwise sampled
 
@@ -106,7 +105,7 @@ class Lottery(ABC):
             return BY_BLOCKS
         if method == "exact":
             raise ValueError(self._past_limit(ranks))
-        if not ranks and len(self.clusters) <= MOST_SAMPLED:
+        if not ranks and len(self.clusters) <= self.statistic.most_sampled:
             return "sampled"
         return "mixture" if scores is not None and self._is_dominated(scores) else "asymptotic"
 

@@ -36,6 +36,23 @@ class SignedRank(statistic.RankStatistic):
         ranks = self._pairs.centred_ranks(np.abs(gaps), slack)
         return self._facing(ranks, np.sign(gaps) * (np.abs(gaps) > slack))
 
+    @property
+    def ranked_groups(self) -> Groups:
+        return self._pairs
+
+    def table_of(self, scores_of: Callable[[int], Floats]) -> Floats:
+        """A size cannot score below 0, so a rule that does is read from its middle upwards."""
+        n = len(self._one)
+        if (scores := scores_of(n)).min() < 0:
+            upper = scores_of(2 * n + 1)[n:]
+            scores = upper[1:] - upper[0]
+        return np.asarray(scores * n / (np.abs(scores).max() or 1))  # as large as ranks
+
+    def rescored(self, values: Floats, tolerance: ArrayLike, table: Floats) -> Floats:
+        signed = self.scores(values, tolerance)
+        sizes = self._pairs.shared(table, np.abs(signed[self._one]))
+        return np.asarray(np.sign(signed) * self.strata.to_members(sizes) / 2)
+
     def _gaps(self, values: Floats) -> Floats:
         return values.take(self._one, axis=-1) - values.take(self._other, axis=-1)
 

@@ -39,6 +39,12 @@ class RankStatistic:
     tie_rules: tuple[str, ...] = ("average",)
     distribution_free = False
     """Whether, without ties, its null law is the same whichever unit holds which rank."""
+    counts_pairs = True
+    """Whether, without covariates, T follows from ``differences``."""
+    most_sampled = 500
+    """With more clusters, no few of them are likely to be most of T, and a normal curve serves."""
+    centre, largest_score = 0.0, 1.0
+    """For a ``ScoredStaircase``: T's null mean, and the scale of its rounding."""
 
     def __init__(self, strata: Groups, clusters: Groups) -> None:
         self.strata, self.clusters, self.divisors = strata, clusters, strata.sizes + 1
@@ -69,6 +75,29 @@ class RankStatistic:
             "effect, so the interval is unbounded. Lower confidence_level"
             f"{', use fewer covariates' * by_adjustment}, or use the difference in means."
         )
+
+    # Other scores in place of the ranks
+
+    @property
+    def ranked_groups(self) -> Groups:
+        """The groups within which ranks are taken."""
+        return self.strata
+
+    def table_of(self, scores_of: Callable[[int], Floats]) -> Floats:
+        """Each stratum's scores in turn. They get its ranks' mean and spread, and so its weight."""
+
+        @cache
+        def like_ranks(size: int) -> Floats:
+            scores = scores_of(size)
+            spread = np.std(np.arange(size) / (size + 1)) / scores.std() if np.ptp(scores) else 0
+            return np.asarray((scores - scores.mean()) * spread)
+
+        return np.concatenate([like_ranks(size) for size in self.strata.sizes.tolist()])
+
+    def rescored(self, values: Floats, tolerance: ArrayLike, table: Floats) -> Floats:
+        """As ``scores``, from such a table."""
+        ranks = self.strata.centred_ranks(values, tolerance)
+        return self.clusters.sums(self.strata.shared(table, ranks))
 
     # T as a function of the effect tested
 
@@ -103,12 +132,15 @@ class RankStatistic:
         return DifferenceStaircase(sums, scores_at, placements, steps[0] if len(rows) == 1 else 1)
 
     def staircase(self, residuals: Residuals) -> Staircase:
-        jumps = None
-        if self.can_scan and not residuals.refit:
-            gaps, slopes = self._contrasts(residuals.e), self._contrasts(residuals.w)
-            crosses = np.abs(slopes) > PARALLEL
-            jumps = gaps[crosses] / slopes[crosses]
-        return ScoredStaircase(residuals, self, jumps)
+        return ScoredStaircase(residuals, self, self.jumps(residuals))
+
+    def jumps(self, residuals: Residuals) -> Floats | None:
+        """The effects at which two residuals change places, if they can be listed."""
+        if residuals.refit or not self.can_scan:
+            return None
+        gaps, slopes = self._contrasts(residuals.e), self._contrasts(residuals.w)
+        crosses = np.abs(slopes) > PARALLEL
+        return np.asarray(gaps[crosses] / slopes[crosses])
 
     @property
     def can_scan(self) -> bool:

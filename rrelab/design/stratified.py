@@ -1,7 +1,6 @@
 """A lottery in each stratum, and van Elteren's statistic."""
 
 import math
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -12,12 +11,10 @@ from rrelab._engine.groups import Everyone, Groups, Individuals
 from rrelab._engine.subset_sums import convolved, subset_sum_law
 from rrelab._tolerances import ROUNDING
 from rrelab._types import Bools, Floats, Ints
-from rrelab.design.fixed_counts import FixedCounts
-from rrelab.design.laws import NormalLaw
+from rrelab.design.fixed_counts import FixedCounts, n_carrying_of
 from rrelab.design.statistic import RankStatistic
 
 MOST_WORK = {"auto": 1e8, "exact": 1.6e9}  # about a tenth of a second, and two seconds
-FEW_SCORES = 5  # that carry T, in the smaller arm; a normal curve misses the skew of fewer
 # Events are rare if under this share of the scores carries T: a yes-or-no outcome up to 21%. Past
 # so many blocks of equal scores, a normal curve is as good as their law.
 RARE, MOST_BLOCKS = 1 / 3, 2_000
@@ -54,10 +51,6 @@ class StratifiedLottery(FixedCounts):
         return f"{type(self).__name__}({self.n_units:,} units, randomized {self})"
 
     @cached_property
-    def _smaller_arms(self) -> Ints:
-        return np.asarray(np.minimum(self._n_treated, self._blocks.sizes - self._n_treated))
-
-    @cached_property
     def _common_divisor(self) -> int:
         return math.lcm(*np.flatnonzero(np.bincount(self.statistic.divisors)).tolist())
 
@@ -88,7 +81,7 @@ class StratifiedLottery(FixedCounts):
         )
 
     def _by_blocks(self, method: str, scores: Floats) -> tuple[float, list[Stratum]] | None:
-        n_carrying = _n_carrying(scores)
+        n_carrying = n_carrying_of(scores)
         is_rare = n_carrying < min(RARE * len(scores), MOST_BLOCKS / 2)
         if not (is_rare or method == "exact") or self._halves(scores) is None:
             return None
@@ -107,21 +100,9 @@ class StratifiedLottery(FixedCounts):
             return None
         return float(np.delete(counts * firsts, varying).sum()), strata
 
-    def _refined(self, normal: NormalLaw, scores: Floats, *, chosen: bool) -> NormalLaw:
-        if not (chosen and normal.variances.any()):
-            return normal
-        in_smaller_arm = _n_carrying(scores) * self._smaller_arms.sum() / len(scores)
-        return replace(normal, is_lumpy=bool(in_smaller_arm < FEW_SCORES))
-
 
 def _sorted_bytes(halves: Floats) -> bytes:
     return np.sort(np.rint(halves) + 0.0).tobytes()
-
-
-def _n_carrying(scores: Floats) -> float:
-    """So many scores of one size, and the rest 0, would have the same kurtosis."""
-    squares = scores * scores
-    return float(squares.sum() ** 2 / (squares @ squares or 1))
 
 
 @lru_cache(maxsize=4)  # an interval, its p-value and its advice ask for the same few

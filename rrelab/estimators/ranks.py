@@ -1,5 +1,6 @@
 """Ranks, and Rosenbaum's estimators: the effect at which the rank sum meets its null mean."""
 
+import copy
 import math
 from functools import partial
 from typing import Literal, get_args
@@ -15,6 +16,7 @@ from rrelab._engine.shuffles import Units
 from rrelab._engine.staircase import Staircase
 from rrelab._input import columns, options
 from rrelab._types import Floats, Seed
+from rrelab.design.scores import Rescored, Scores, is_wilcoxon
 from rrelab.errors import UndefinedEstimateError
 from rrelab.estimators import residuals
 from rrelab.estimators.capabilities import Capabilities
@@ -102,21 +104,29 @@ def median_of_differences(treated: Floats, control: Floats) -> float:
 
 
 def _screen(
-    statistic: Statistic, units: Units, adjust: Adjustment | None = None
+    statistic: Statistic,
+    units: Units,
+    adjust: Adjustment | None = None,
+    scores: Scores = "wilcoxon",
 ) -> RankScreen | None:
+    if not is_wilcoxon(scores):
+        return None
     if adjust is None:
         return RankScreen(statistic, units.y)
     return RankScreen(statistic, units.residuals, units.basis) if adjust == "ols" else None
 
 
 @Capabilities("rank", needs_density=True, monotone=True, screen=_screen)
-def rosenbaum(trial: Trial) -> float:
+def rosenbaum(trial: Trial, *, scores: Scores = "wilcoxon") -> float:
     r"""Rosenbaum's rank estimator: the median of all treated-minus-control differences.
 
     Parameters
     ----------
     trial
         The observed trial. Covariates are not used.
+    scores
+        "wilcoxon" for the ranks themselves, "normal", :class:`stephenson`, or a function of the
+        ranks and N. They must never fall as the rank rises. See :ref:`scores <api-scores>`.
 
     Returns
     -------
@@ -169,11 +179,13 @@ def rosenbaum(trial: Trial) -> float:
     11.0
     """
     require_trial(trial, any_design=True)
-    return where_centred(staircase(trial, None))
+    return where_centred(staircase(rescored(trial, scores), None))
 
 
 @Capabilities("rank", needs_covariates=True, needs_density=True, screen=_screen)
-def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
+def rosenbaum_adjusted(
+    trial: Trial, *, adjust: Adjustment = "ols", scores: Scores = "wilcoxon"
+) -> float:
     r"""Rosenbaum's estimator from the ranks of residuals on the covariates.
 
     Parameters
@@ -185,6 +197,9 @@ def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
         resists wild outcomes, though not wild covariates. A function ``(values, x) -> residuals``
         must fit its own intercept and must not use the assignment. Huber's fit and a function are
         refitted at every :math:`\tau_0`.
+    scores
+        "wilcoxon" for the ranks themselves, "normal", :class:`stephenson`, or a function of the
+        ranks and N. They must never fall as the rank rises. See :ref:`scores <api-scores>`.
 
     Returns
     -------
@@ -250,7 +265,16 @@ def rosenbaum_adjusted(trial: Trial, *, adjust: Adjustment = "ols") -> float:
     [15.6, 2.2]
     """
     residuals.require_adjustment(trial, adjust)
-    return where_centred(residual_staircase(trial, adjust))
+    return where_centred(residual_staircase(rescored(trial, scores), adjust))
+
+
+def rescored(trial: Trial, scores: Scores, *, must_rise: bool = True) -> Trial:
+    """The same trial, under a copy of its lottery whose statistic takes these scores."""
+    if is_wilcoxon(scores):
+        return trial
+    design = copy.copy(trial.design)
+    vars(design)["statistic"] = Rescored(trial.design, scores, must_rise=must_rise)
+    return trial._replace(_lottery=design)
 
 
 def where_centred(steps: Staircase) -> float:
@@ -267,9 +291,10 @@ def where_centred(steps: Staircase) -> float:
 
 def staircase(trial: Trial, adjust: Adjustment | None) -> Staircase:
     """The rank statistic of the adjusted responses, as a function of the effect tested."""
-    if adjust is None:
+    if adjust is not None:
+        residuals.require_adjustment(trial, adjust)
+    elif trial.design.statistic.counts_pairs:
         return trial.design.statistic.differences(trial.y, trial.z)
-    residuals.require_adjustment(trial, adjust)
     return residual_staircase(trial, adjust)
 
 
@@ -282,7 +307,8 @@ def residual_staircase(trial: Trial, adjust: Adjustment | None) -> Staircase:
         e = adjusted_responses(trial, adjust=adjust)
         e -= (pilot := float(w @ e / (w @ w))) * w
     else:
-        e = adjusted_responses(trial, pilot := rosenbaum(trial), adjust=adjust)
+        pilot = where_centred(trial.design.statistic.differences(trial.y, trial.z))
+        e = adjusted_responses(trial, pilot, adjust=adjust)
 
     def refit(tau: float) -> Floats:
         return adjusted_responses(trial, pilot + tau, adjust=adjust)

@@ -6,8 +6,9 @@ from dataclasses import replace
 from rrelab._engine.selection import just_below
 from rrelab._input.options import require_count, require_proportion
 from rrelab.design import Method
+from rrelab.design.scores import Scores, is_wilcoxon
 from rrelab.errors import Doubt
-from rrelab.estimators.ranks import where_centred
+from rrelab.estimators.ranks import rescored, where_centred
 from rrelab.estimators.residuals import Adjustment, name_of_residuals
 from rrelab.inference.advice import Adviser
 from rrelab.inference.interval import Interval, doubted, issued, out_of_reach, whole_line
@@ -25,6 +26,7 @@ def rank_interval(
     trial: Trial,
     *,
     adjust: Adjustment | None = None,
+    scores: Scores = "wilcoxon",
     method: Method = "auto",
     scale: Scale = "difference",
     confidence_level: float = 0.95,
@@ -38,6 +40,9 @@ def rank_interval(
     adjust
         None ranks the outcomes. Otherwise the fit whose residuals are ranked: "ols" if the outcomes
         can be trusted, "huber" if some may be wild, or a function as in :func:`adjusted_responses`.
+    scores
+        "wilcoxon" for the ranks themselves, "normal", :class:`stephenson`, or a function of the
+        ranks and N. They must never fall as the rank rises. See :ref:`scores <api-scores>`.
     method
         "exact" takes the critical value from the rank sum's exact law, and "asymptotic" from a
         normal curve with corrections for continuity and ties. "auto" is exact while the smaller arm
@@ -126,19 +131,23 @@ def rank_interval(
     require_trial(trial, any_design=True)
     require_proportion(confidence_level=confidence_level)
     adviser = adviser_on(scale, trial, confidence_level)
-    return issued(as_ratio(by_ranks(adviser, adjust, method), scale))
+    return issued(as_ratio(by_ranks(adviser, adjust, method, scores), scale))
 
 
 def by_ranks(
-    adviser: Adviser, adjust: Adjustment | None = None, method: Method = "auto"
+    adviser: Adviser,
+    adjust: Adjustment | None = None,
+    method: Method = "auto",
+    scores: Scores = "wilcoxon",
 ) -> Interval:
     """``rank_interval``, with its doubts as values."""
     trial, level = adviser.trial, adviser.level
-    if adjust is None:
+    if adjust is None and is_wilcoxon(scores):
         found = adviser.plain if method == "auto" else accepted_effects(trial, level, None, method)
         return adviser.on_spreads(adviser.on_ties(found, is_plain=True))
-    found = accepted_effects(trial, level, adjust, method)
-    found = replace(found, method=f"{found.method} on {name_of_residuals(adjust)}")
+    found = accepted_effects(rescored(trial, scores), level, adjust, method)
+    if adjust is not None:
+        found = replace(found, method=f"{found.method} on {name_of_residuals(adjust)}")
     return adviser.on_spreads(adviser.on_ties(found), adjust)
 
 

@@ -8,9 +8,10 @@ from rrelab._input.options import generator, require_choice
 from rrelab._types import Seed
 from rrelab.design import Law, Method
 from rrelab.design.laws import TAILS, Alternative
+from rrelab.design.scores import Scores, is_wilcoxon
 from rrelab.errors import warn
 from rrelab.estimators import residuals
-from rrelab.estimators.ranks import TIE_RULES, TieRule, ranks
+from rrelab.estimators.ranks import TIE_RULES, TieRule, ranks, rescored
 from rrelab.estimators.residuals import Adjustment, adjusted_responses, rounding_error
 from rrelab.trial import Trial, require_trial
 
@@ -22,8 +23,8 @@ class RankSumResult:
     Parameters
     ----------
     statistic
-        The sum of the treated units' ranks. Under strata, pairs or clusters, the design's
-        own statistic, whose null mean is 0.
+        The sum of the treated units' ranks, or of their scores. Under strata, pairs or clusters,
+        the design's own statistic, whose null mean is 0.
     pvalue
         The chance, under the hypothesis, of a rank sum at least as extreme.
     method
@@ -77,6 +78,7 @@ def rank_sum_test(
     tau0: float = 0,
     *,
     adjust: Adjustment | None = None,
+    scores: Scores = "wilcoxon",
     ties: TieRule = "average",
     alternative: Alternative = "two-sided",
     method: Method = "auto",
@@ -93,11 +95,14 @@ def rank_sum_test(
     adjust
         None ranks the outcomes. Otherwise the fit whose residuals are ranked: "ols" if the outcomes
         can be trusted, "huber" if some may be wild, or a function as in :func:`adjusted_responses`.
+    scores
+        What each rank counts for: "wilcoxon" for the rank itself, "normal" for van der Waerden's,
+        :class:`stephenson`, or a function of the ranks and N. See :ref:`scores <api-scores>`.
     ties
         Tied values share their "average" rank or their highest ("up"), or are ordered by row
         ("index") or at "random". Values that differ only by rounding are tied. "index" is valid
-        only if the rows' order was fixed before the assignment. Strata and clusters take only
-        "average".
+        only if the rows' order was fixed before the assignment. Strata, clusters and other scores
+        take only "average".
     alternative
         "two-sided" goes by the rank sum's distance from its mean, which under ties need not give
         twice the smaller tail. "greater" is for effects above ``tau0``, and "less" for those below.
@@ -176,11 +181,11 @@ def rank_sum_test(
     require_choice(TAILS, alternative=alternative)
     require_choice(TIE_RULES, ties=ties)
     require_choice(get_args(Method), method=method)
+    trial = rescored(trial, scores, must_rise=False)
     statistic = trial.design.statistic
     if ties not in statistic.tie_rules:
-        raise ValueError(
-            f"A trial randomized {trial.design} takes average ranks, not ties={ties!r}. Omit it."
-        )
+        who = f"A trial randomized {trial.design}" if is_wilcoxon(scores) else "A rule for scores"
+        raise ValueError(f"{who} takes average ranks, not ties={ties!r}. Omit it.")
     rank_sum, law = rank_sum_and_law(trial, tau0, adjust, method, ties, generator(rng))
     warn(*law.doubts())
     name = statistic.test_name.format(law=law.name, name=statistic.name)

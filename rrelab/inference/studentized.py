@@ -67,9 +67,9 @@ def studentized_interval(
     the differences within them, and in pairs the median of the averages of two pairs' differences.
     The variance is the design's, as in :func:`win_probability`.
 
-    The paper proves that the estimate is consistent. The interval is the book's addition: its
-    coverage is approximate, and was simulated rather than proved. :doc:`/book/unequal-effects`
-    teaches it.
+    The paper proves that the estimate is consistent. The interval is the book's addition, and
+    :doc:`/book/unequal-effects` teaches it. :doc:`/book/limit-law` proves that it covers in large,
+    completely randomized trials. Otherwise its coverage is only simulated.
 
     References
     ----------

@@ -14,7 +14,15 @@ from rrelab.teaching.checks import CheckFailed, check
 from rrelab.teaching.controls import Choice, Slider
 from rrelab.teaching.explorer import Explorer, explore
 from rrelab.teaching.output import quote, show
-from rrelab.teaching.plots import COLORS, LABELS, figure, forest_plot, shift_plot, style_of
+from rrelab.teaching.plots import (
+    COLORS,
+    LABELS,
+    bounds_plot,
+    figure,
+    forest_plot,
+    shift_plot,
+    style_of,
+)
 from rrelab.teaching.tables import show_table
 
 # Each name imported above, so that none is listed twice.

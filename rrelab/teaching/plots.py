@@ -263,6 +263,61 @@ def shift_plot(
     return _figure_of(ax)
 
 
+def bounds_plot(table: pd.DataFrame, *, xlabel: str = "Effect", ax: Axes | None = None) -> Figure:
+    """Draw how many units, at least, gained each amount.
+
+    Parameters
+    ----------
+    table
+        The result of ``rrelab.effect_bounds``.
+    xlabel
+        The label of the axis, in plain text.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that holds the axes, for `show` or ``savefig``.
+
+    Raises
+    ------
+    ValueError
+        If the table is empty, or lacks the column ``low``.
+
+    See Also
+    --------
+    rrelab.effect_bounds : Makes the table.
+
+    Notes
+    -----
+    Every point on the line or under it is a claim, and all of them hold together. See
+    :doc:`/book/few-respond`.
+
+    Examples
+    --------
+    >>> import rrelab as rr
+    >>> from rrelab.teaching import bounds_plot
+    >>> bounds = rr.effect_bounds(rr.Trial(range(20), [0] * 10 + [1] * 10))
+    >>> bounds_plot(bounds).axes[0].get_title()
+    'At least 3 of 20 units gained something'
+    """
+    low = _numbers(table, ["low"], "effect_bounds")[:, 0]
+    if ax is None:
+        _, ax = figure(height=3.1)
+    finite, (left, right) = low[np.isfinite(low)], _limits(low)
+    edges, counts = np.r_[right, finite, left], np.arange(len(finite) + 1)
+    ax.stairs(counts, edges, fill=True, color=COLORS["rosenbaum"], alpha=0.25, linewidth=0)
+    ax.stairs(counts, edges, baseline=None, color=COLORS["rosenbaum"], linestyle="-")
+    ax.axvline(0, color="0.6", linewidth=0.8, linestyle="-")
+    gainers = f"At least {np.sum(low > 0):,} of {len(low):,} units gained something"
+    ax.set_title(gainers if low[0] > 0 else "No gain can be shown", fontsize=10)
+    ax.set_xlabel(xlabel, parse_math=False)
+    ax.set(ylabel="Units that gained\nthis much, at least", xlim=(left, right))
+    ax.locator_params(axis="y", integer=True)
+    return _figure_of(ax)
+
+
 def _verdict(low: Floats, high: Floats) -> tuple[str, bool]:
     """What a band says of a constant effect, and whether there is one to draw."""
     if low.max() > high.min():

@@ -20,6 +20,7 @@ from rrelab.theory.contamination import (
     worst_case_coverage,
 )
 from rrelab.theory.heterogeneity import (
+    pairwise_effect_sd,
     pairwise_median_breakdown,
     pairwise_median_effect,
     separation_shares,

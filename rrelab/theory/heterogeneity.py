@@ -65,6 +65,63 @@ def pairwise_median_effect(population: Population) -> float:
     return float(window[np.argmax(spare >= 0)] + window[np.argmax(spare >= 1)]) / 2
 
 
+def pairwise_effect_sd(population: Population, n_treated: int) -> float:
+    r"""The large-sample standard deviation of the rank estimate, when effects may differ.
+
+    Parameters
+    ----------
+    population
+        Both potential outcomes of every unit.
+    n_treated
+        How many are treated, completely at random.
+
+    Returns
+    -------
+    float
+        :math:`\sqrt{V_N}/d`. It is 0 if ties fill the middle of the table of differences, where
+        the theorem does not apply.
+
+    Raises
+    ------
+    TypeError
+        If ``population`` is not a :class:`~rrelab.Population`.
+
+    See Also
+    --------
+    pairwise_median_effect : The centre of the limit law.
+    asymptotic_variance : The paper's result, for a constant effect.
+    rrelab.studentized_interval : The interval that the law justifies.
+
+    Notes
+    -----
+    :math:`V_N` is Neyman's variance for the units' placements at :math:`\mathrm{med}_N`, and
+    :math:`d` is the density of the differences :math:`a_i - b_j` there. We read it from the width
+    that holds the middle :math:`1/\sqrt N` of them. The paper asks for this law, and
+    :doc:`/book/limit-law` proves it.
+
+    References
+    ----------
+    Ghosh, Deb, Karmakar and Sen, arXiv:2111.15524, Section 5.
+
+    Examples
+    --------
+    >>> import rrelab as rr
+    >>> from scipy import stats
+    >>> b = stats.norm.ppf([(i + 0.5) / 1000 for i in range(1000)])
+    >>> round(rr.theory.pairwise_effect_sd(rr.Population(1 + 4 * b, b), 250), 2)
+    0.27
+    """
+    centre, size = pairwise_median_effect(population), population.n_units
+    require_count(1, size - 1, n_treated=n_treated)
+    a, b = population.a - centre, population.b
+    u, w = np.sort(b).searchsorted(a) / size, np.sort(a).searchsorted(b, "right") / size
+    variance = u.var(ddof=1) / n_treated + w.var(ddof=1) / (size - n_treated)
+    variance -= (u - w).var(ddof=1) / size
+    share = size**-0.5
+    low, high = PairwiseDifferences(a, b).passing(size**2 * np.array([1 - share, 1 + share]) / 2)
+    return float(np.sqrt(max(variance, 0)) * (high - low) / share)
+
+
 def separation_shares(population: Population, epsilon: float) -> tuple[float, float]:
     r"""The shares of the pairwise effects up to just above, and just below, their median.
 

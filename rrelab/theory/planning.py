@@ -386,7 +386,7 @@ def plan_from_pilot(
         if can.needs_density:
             raise UndefinedEstimateError(message)
         warn(message)
-    if can.interval != "rank":
+    if can.interval != "rank" or can.options.get("scores", "wilcoxon") != "wilcoxon":
         null = trial._replace(y=y) if trial else _halved(y)
         spread = _rerandomized_sd(null, estimator, n_resamples, random)
         method = f"{n_resamples:,} re-randomizations"

@@ -196,6 +196,18 @@ def report_cost(name, work, fresh, repeats):
     print(f"{name:<52}{taken:>10.3f} s {peak:>10.0f} MB", flush=True)
 
 
+def beyond_a_constant_effect():
+    print("\nBeyond a constant effect (limits: 5 s for the bounds, 2 s for the test)")
+    top, thousand = rr.stephenson(6), partial(large_trial, 1_000)
+    for name, scores in ("Wilcoxon", "wilcoxon"), ("Stephenson", top):
+        bounds = partial(rr.effect_bounds, scores=scores)
+        report_cost(f"effect_bounds, N = 2,000, {name}", bounds, partial(large_trial, 2_000), 1)
+    report_cost(
+        "rank_interval, N = 1,000, Stephenson", partial(rr.rank_interval, scores=top), thousand, 1
+    )
+    report_cost("constant_effect_test, N = 1,000", rr.constant_effect_test, thousand, 3)
+
+
 def main():
     warnings.simplefilter("ignore", rr.RrelabWarning)  # the tied trials are rightly warned of
     print(f"{'':<52}{'rrelab':>13}{'peer':>13}")
@@ -228,6 +240,7 @@ def main():
     designs()
     shuffles_in_strata()
     many_levels()
+    beyond_a_constant_effect()
     files()
 
 

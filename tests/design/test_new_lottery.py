@@ -104,7 +104,7 @@ def test_past_the_limit_of_listing_it_is_sampled_and_then_normal(monkeypatch, mo
     trial = rr.Trial(OUTCOMES["untied"], X % 2).with_design(Coins())
     exact = rr.rank_sum_test(trial, 3).pvalue
     monkeypatch.setitem(lottery.MOST_LISTED, "auto", 0)
-    monkeypatch.setattr(lottery, "MOST_SAMPLED", most_sampled)
+    monkeypatch.setattr(lottery.RankStatistic, "most_sampled", most_sampled)
     found = rr.rank_sum_test(trial, 3)
     centred = stats.rankdata(trial.y - 3 * trial.z) - 5.5
     normal = 2 * stats.norm.sf(abs(trial.z @ centred) / np.sqrt(centred @ centred / 4))

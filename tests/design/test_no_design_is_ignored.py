@@ -16,6 +16,7 @@ FOLLOW = {"rosenbaum", "rosenbaum_adjusted", "rank_sum_test", "rank_interval", "
 FOLLOW |= {"sandwich_interval", "permutation_interval", "win_probability", "studentized_interval"}
 # These follow it too, but some designs rightly leave their value as it was.
 MAY_AGREE = {"difference_in_means", "ols_adjusted", "lin", "adjusted_responses"}
+MAY_AGREE |= {"constant_effect_test"}
 ARGUMENTS = {
     "estimator": rr.ols_adjusted,
     "measure": rr.Measure(atoms={0.5: 1}),

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import rrelab as rr
-from rrelab.teaching import COLORS, figure, forest_plot, shift_plot, style_of
+from rrelab.teaching import COLORS, bounds_plot, figure, forest_plot, shift_plot, style_of
 from rrelab.teaching.output import as_svg
 
 
@@ -84,3 +84,15 @@ def test_the_shift_plot_says_where_the_band_is_unbounded(per_arm, title, lines):
 def test_a_band_that_is_finite_at_one_level_alone_tests_nothing():
     band = {"gap": [1, 2, 4], "low": [-np.inf, 1, -np.inf], "high": [np.inf, 3, np.inf]}
     assert "cannot test" in shift_plot(pd.DataFrame(band)).axes[0].get_title()
+
+
+def test_the_bounds_plot_counts_the_units_at_or_above_each_gain():
+    low = [5, 2, 2, -1, -np.inf, -np.inf]
+    [ax] = bounds_plot(pd.DataFrame({"low": low}), xlabel="$1 and $2").axes
+    counts, edges, _ = ax.patches[0].get_data()
+    for gain in -1.2, 0, 3, 5.2:
+        assert counts[np.sum(edges > gain) - 1] == np.sum(np.greater_equal(low, gain))
+    assert ax.get_title() == "At least 3 of 6 units gained something"
+    assert not ax.xaxis.label.get_parse_math()
+    [ax] = bounds_plot(pd.DataFrame({"low": [-np.inf] * 3})).axes
+    assert ax.get_title() == "No gain can be shown"

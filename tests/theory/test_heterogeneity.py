@@ -6,6 +6,7 @@ import pytest
 from definitions import SHAPES, seeds
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import rrelab as rr
 from rrelab.theory import pairwise_median_breakdown, pairwise_median_effect, separation_shares
@@ -91,3 +92,17 @@ def test_bad_input_is_refused_by_name():
         pairwise_median_breakdown(1)
     with pytest.raises(ValueError, match="Did you mean 'units'"):
         pairwise_median_breakdown(10, corrupt="unit")
+
+
+@pytest.mark.parametrize("n_treated", [400, 3_000])
+def test_the_limit_laws_sd_has_its_closed_form_for_a_stretch(n_treated):
+    b = stats.norm.ppf((np.arange(4_000) + 0.5) / 4_000)
+
+    def covariance(slope, other):  # of Phi(slope b) and Phi(other b), by Sheppard's formula
+        return np.arcsin(slope * other / np.sqrt((1 + slope**2) * (1 + other**2))) / (2 * np.pi)
+
+    of_u, of_w = covariance(4, 4), covariance(1 / 4, 1 / 4)
+    variance = of_u / n_treated + of_w / (4_000 - n_treated)
+    variance -= (of_u + of_w - 2 * covariance(4, 1 / 4)) / 4_000
+    found = rr.theory.pairwise_effect_sd(rr.Population(1 + 4 * b, b), n_treated)
+    assert found == pytest.approx(np.sqrt(variance * 2 * np.pi * 17), rel=0.005)

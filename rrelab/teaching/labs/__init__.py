@@ -16,6 +16,7 @@ from rrelab.teaching.labs.close_pairs import ClosePairs
 from rrelab.teaching.labs.differences import Differences
 from rrelab.teaching.labs.lottery import Lottery
 from rrelab.teaching.labs.residuals import Residuals
+from rrelab.teaching.labs.responders import Responders
 from rrelab.teaching.labs.staircase import Staircase
 from rrelab.teaching.labs.unequal_effects import UnequalEffects
 

@@ -22,6 +22,7 @@ BEFORE_THE_CHOICE = {
         "[aria-label^=Ignoring] :is([data-count], [data-missed], .lab-law, [opacity='0.45'])",
     ),
     "residuals": ({"rank_sum", "rosenbaum"}, ":is([stroke*=lab-adjusted], [fill*=lab-adjusted])"),
+    "responders": ({"power_wilcoxon"}, "rect:not([fill*=lab-rank])"),
     "staircase": ({"tau0", "rank_sum"}, ".lab-band, .lab-estimate"),
     "unequal-effects": ({"average_effect", "median_effect"}, IN_RANK_COLOUR),
 }
