@@ -35,6 +35,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/unequal-effects
+      - file: book/few-respond
       - file: book/open-questions
         sections:
           - file: book/problems/unequal
@@ -55,6 +56,7 @@ parts:
       - file: book/variance
       - file: book/proofs
         sections:
+          - file: book/limit-law
           - file: book/problems/appendices
   - caption: Reference
     chapters:

@@ -64,6 +64,8 @@ def _recording(task: Task, answers: Data) -> Callable[..., Any]:
 def check_data(tasks: dict[str, Task], name: str, seed: str | None = None) -> Data:
     """Give the book's cases, and with a seed also three times as many that are drawn from it."""
     task = tasks[name]
+    if unset := [used for used in task.uses if used not in tasks]:
+        raise TaskFailed(f"Task {name} uses {unset[0]}, which no page sets. Set that one too.")
     draws = [list(task.cases(np.random.default_rng(zlib.crc32(name.encode()))))]
     if seed is not None:
         rng = np.random.default_rng(list(f"{name} {seed}".encode()))
@@ -116,7 +118,7 @@ def _prove(name: str, task: Task, data: Data) -> None:
         *((repr(m.wrong), task.with_mistake(m), "fail", m.message) for m in task.mistakes),
     ]
     for what, code, status, words in trials:
-        verdict = judge(data, _defined(code))
+        verdict = judge(data, _defined(code, inf=np.inf))
         if verdict.status != status or words not in verdict.message:
             wanted = f"{status} with '{words}'" if words else status
             raise TaskFailed(f"Task {name}: {what} should {wanted}, but got:\n{verdict.message}")
