@@ -9,10 +9,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrelab._engine.selection import BLOCK, Cut, SortedSums, brackets, just_below
+from rrelab._engine.selection import Cut, SortedSums, brackets, just_below
+from rrelab._tolerances import TINY
 from rrelab._types import Bools, Floats, Ints
 
-THINNING = 17  # the quickest of those tried at a million units
+# A merge takes half the time of bisection, given enough values, and not many for each bound.
+LEAST_MERGED, MOST_MERGED_A_BOUND = 2_000, 3
+THINNING = 11  # the quickest of those tried at a million units
+# Times m^-1.5 + n^-1.5, it is three standard errors of a share of the thinned differences.
+THINNED_MARGIN = THINNING**1.5 / 2
 
 
 def pairs_won(values: Floats, z: Bools) -> Floats:
@@ -22,8 +27,25 @@ def pairs_won(values: Floats, z: Bools) -> Floats:
     """
     digits = values.view(np.int64) & ~1 | z
     digits.view(float).sort()
+    digits &= 1
     n_marked, places = np.count_nonzero(z, axis=-1), np.arange(z.shape[-1])
-    return np.asarray((digits & 1) @ places - n_marked * (n_marked - 1) // 2, dtype=float)
+    return np.asarray(digits @ places - n_marked * (n_marked - 1) // 2, dtype=float)
+
+
+def _roughly_up_to(ordered: Floats, bounds: Floats) -> Ints:
+    """How many of ``ordered`` are at most each of the descending bounds, but for rounding."""
+    low, high = ordered.searchsorted(bounds[[-1, 0]], "right")
+    span = float(bounds[0]) - float(bounds[-1])
+    if not (LEAST_MERGED < high - low < MOST_MERGED_A_BOUND * len(bounds) and TINY < span < np.inf):
+        return np.asarray(low + ordered[low:high].searchsorted(bounds[::-1], "right")[::-1])
+    # Merge them from the top, by a sort of integers: 31 binary digits, and a last that is a mark.
+    values = np.append(bounds, ordered[low:high])
+    values -= bounds[0] - span / 2
+    values *= -(2**31 - 2) / span
+    digits = 2 * values.astype(np.int32)
+    digits[len(bounds) :] += 1
+    digits.sort()
+    return np.arange(high, high + len(bounds)) - np.flatnonzero((digits & 1) == 0)
 
 
 class PairwiseDifferences(SortedSums):
@@ -45,45 +67,25 @@ class PairwiseDifferences(SortedSums):
         np.negative(self._padded, out=self._padded)
         (second := self._padded[1:-1]).sort()
         starts = np.arange(len(first)) if triangle else np.zeros(len(first), dtype=np.int64)
-        super().__init__(first, second, starts, np.full(len(first), len(second)), None)
+        super().__init__(first, second, starts, np.broadcast_to(len(second), len(first)), None)
         self._triangle = triangle
 
-    def cut(
-        self, value: float, low: Cut | None = None, high: Cut | None = None, near: bool = False
-    ) -> Cut:
-        ends = self.count_at_most(value, low.ends if low and near else None)
-        return self._measured(value, np.maximum(ends, self.lowest.ends) if self._triangle else ends)
-
-    def count_at_most(self, value: float, nearly: Ints | None = None) -> Ints:
-        """For each element of the sorted ``first``, how many of its differences are <= value.
-
-        ``nearly`` holds counts that fall short by few, and spares the search.
-        """
-        counts = np.empty(len(self.first), dtype=np.int64) if nearly is None else nearly.copy()
-        for start in range(0, len(counts), BLOCK):
-            first, found = self.first[start : start + BLOCK], counts[start : start + BLOCK]
-            if nearly is None:
-                bounds = (value - first)[::-1]
-                low, high = self.second.searchsorted(bounds[[0, -1]], "right")
-                found[::-1] = low + self.second[low:high].searchsorted(bounds, "right")
-            else:
-                self._climb(first, found, value, most=min(7, len(self.second)))
-            # The bounds are rounded and the climb is short, so redo any row that they got wrong.
-            last, following = first + self._padded.take(found), first + self._padded[1:].take(found)
-            if len(wrong := np.flatnonzero((last > value) | (following <= value))):
-                distinct, rows = np.unique(first[wrong], return_inverse=True)
-                afresh = np.zeros(len(distinct), dtype=np.int64)
-                self._climb(distinct, afresh, value, most=len(self.second))
-                found[wrong] = afresh[rows]
-        return counts
+    def count_at_most(self, value: float) -> Ints:
+        """For each element of the sorted ``first``, how many of its differences are <= value."""
+        return self.cut(value).ends
 
     def n_below(self, value: float) -> int:
         return self.cut(just_below(value)).size
 
-    def _climb(self, first: Floats, counts: Ints, value: float, most: int) -> None:
-        """Raise each row's count by up to ``most``, bisecting on the differences themselves."""
-        for step in (1 << bit for bit in reversed(range(most.bit_length()))):
-            counts += step * (first + self._padded[step:].take(counts, mode="clip") <= value)
+    def _ends(self, value: float, first: Floats, starts: Ints, stops: Ints) -> Ints:
+        found = _roughly_up_to(self.second, value - first)
+        # That is rounded, so redo any row that it got wrong.
+        last, following = first + self._padded.take(found), first + self._padded[1:].take(found)
+        if len(wrong := np.flatnonzero((last > value) | (following <= value))):
+            distinct, rows = np.unique(first[wrong], return_inverse=True)
+            zeros = np.zeros(len(distinct), dtype=np.int64)
+            found[wrong] = super()._ends(value, distinct, zeros, zeros + len(self.second))[rows]
+        return np.maximum(found, starts) if self._triangle else found
 
     @cached_property
     def _coarse(self) -> "PairwiseDifferences":
@@ -93,8 +95,7 @@ class PairwiseDifferences(SortedSums):
     def _pivots(self, levels: Floats, low: Cut, high: Cut) -> list[float]:
         m, n, pivots = len(self.first), len(self.second), set[float]()
         if math.isinf(high.value - low.value) and min(m, n) >= 10 * THINNING:
-            # The margin is several times the error that the thinning makes in a count.
-            size, margin = self._coarse.size, THINNING**1.5 * (m**-1.5 + n**-1.5)
+            size, margin = self._coarse.size, THINNED_MARGIN * (m**-1.5 + n**-1.5)
             ends = self._coarse.passing(brackets(levels / self.size * size, margin * size, size))
             pivots = {*map(just_below, ends[::2]), *ends[1::2].tolist()}
         inside = sorted(pivot for pivot in pivots if low.value < pivot < high.value)

@@ -105,15 +105,12 @@ class SortedSums:
     def cut(
         self, value: float, low: Cut | None = None, high: Cut | None = None, near: bool = False
     ) -> Cut:
-        """It lies between ``low`` and ``high``; if ``near``, a few sums a row above ``low``."""
-        ends, stops = (low or self.lowest).ends.copy(), (high or self._highest).ends
+        """It lies between ``low`` and ``high``; if ``near``, under a sum a row above ``low``."""
+        starts, stops = (low or self.lowest).ends, (high or self._highest).ends
+        ends, search = np.empty_like(starts), self._ends_nearby if near else self._ends
         for start in range(0, len(ends), BLOCK):
             rows = slice(start, start + BLOCK)
-            first, taken, last = self.first[rows], ends[rows] - 1, stops[rows] - 1
-            for bit in reversed(range(int((last - taken).max()).bit_length())):
-                further = np.minimum(taken + (1 << bit), last)
-                taken += (further - taken) * (first + self.second.take(further) <= value)
-            ends[rows] = taken + 1
+            ends[rows] = search(value, self.first[rows], starts[rows], stops[rows])
         return self._measured(value, ends)
 
     def neighbours(self, cut: Cut) -> tuple[float, float]:
@@ -130,10 +127,27 @@ class SortedSums:
         entering = np.bincount(cut.ends, minlength=slots) - np.bincount(stops, minlength=slots)
         return np.append(stops - cut.ends, entering[:-1].cumsum())
 
+    def _ends(self, value: float, first: Floats, starts: Ints, stops: Ints) -> Ints:
+        """Where the sums up to ``value`` end in some rows, by bisecting on the sums themselves."""
+        taken, last = starts - 1, stops - 1
+        for bit in reversed(range(int((stops - starts).max()).bit_length())):
+            further = np.minimum(taken + (1 << bit), last)
+            taken += (first + self.second.take(further) <= value) * (1 << bit)
+        return np.minimum(taken, last) + 1
+
+    def _ends_nearby(self, value: float, first: Floats, starts: Ints, stops: Ints) -> Ints:
+        """The same, where few rows gain a sum. Only those that gain a second need a search."""
+        ends = np.minimum(starts + (first + self.second.take(starts, mode="clip") <= value), stops)
+        if len(more := np.flatnonzero(first + self.second.take(ends, mode="clip") <= value)):
+            ends[more] = self._ends(value, first[more], ends[more], stops[more])
+        return ends
+
     def _measured(self, value: float, ends: Ints) -> Cut:
         size = self._sizes_at[value] = int(ends.sum()) - self._before_starts
-        weight = size if self._weights is None else self._weights @ (ends - self.lowest.ends)
-        return Cut(value, ends, size, float(weight))
+        if self._weights is None:
+            return Cut(value, ends, size, float(size))
+        counts = np.subtract(ends, self.lowest.ends, dtype=float)
+        return Cut(value, ends, size, float(self._weights @ counts))
 
     def _select(self, levels: Floats, cuts: list[Cut]) -> Iterator[Floats]:
         for low, high in pairwise(cuts):
@@ -154,7 +168,8 @@ class SortedSums:
                 yield from self._select(wanted, [*finer, high])
 
     def _is_near(self, levels: Floats | float, cut: Cut) -> bool:
-        return bool(np.any((cut.weight <= levels) & (levels < cut.weight + len(self.first))))
+        a_sum_a_row = len(self.first) * 2 * self.half / self.size
+        return bool(np.any((cut.weight <= levels) & (levels < cut.weight + a_sum_a_row)))
 
     def _is_narrow(self, low: Cut, high: Cut) -> bool:
         """Whether to list the band. Weights must follow the sort, which makes it slower."""
@@ -189,7 +204,7 @@ class SortedSums:
         steps = np.arange(max(LEAST_SAMPLE, (len(self.first) + len(self.second)) // 16))
         weights = (steps + 0.5) * (by_row[-1] / len(steps))
         rows = by_row.searchsorted(weights.astype(by_row.dtype), "right")
-        columns = low.ends[rows] + (steps * GOLDEN % 1 * widths[rows]).astype(np.int64)
+        columns = low.ends[rows] + (np.modf(steps * GOLDEN)[0] * widths[rows]).astype(np.int64)
         return np.sort(self.first[rows] + self.second[columns]), low.weight + weights
 
     def _listed(self, low: Cut, high: Cut) -> tuple[Floats, Floats]:

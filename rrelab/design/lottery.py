@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+from scipy.linalg import blas
 
 from rrelab._engine import block_laws
 from rrelab._engine.block_laws import Stratum
@@ -117,7 +118,7 @@ class Lottery(ABC):
         """
         name = method if method == "sampled" else self.choose_method(method, scores)
         mean, variance = self.moments(scores)
-        size = float(np.abs(scores).sum())
+        size = float(blas.dasum(scores))
         # A rank sum's mean is a multiple of 1/2N, and the slack must stay under half of that.
         slack = min(NEGLIGIBLE * size, 0.25 / self.n_units + ROUNDING * size)
         if name in ("asymptotic", "mixture"):

@@ -114,19 +114,19 @@ class RankStatistic:
             sums = SortedSums(y[treated], -y[control], starts, starts + rivals, steps[stratum])
 
         @cache
-        def unmoved() -> tuple[Ints, ...]:
-            """Each arm's clusters, and their ranks less what ``scores_at`` takes for a cut."""
-            ours, theirs = self.clusters.codes[treated], self.clusters.codes[control]
+        def unmoved() -> tuple[Ints, Ints, Floats, Floats]:
+            """Each arm's clusters, and its ranks less what ``scores_at`` takes for a cut."""
             above = rows.ranks_of_sorted(sums.first) + rivals / 2 + starts
             middles = (rows.starts + rows.sizes / 2)[columns.sorted_codes]
             below = middles - columns.ranks_of_sorted(sums.second)
-            return ours, theirs, np.bincount(np.append(ours, theirs), np.append(above, below))
+            return self.clusters.codes[treated], self.clusters.codes[control], above, below
 
         def scores_at(cut: Cut) -> Floats:
-            ours, theirs, ranks = unmoved()
+            ours, theirs, above, below = unmoved()
             losses = np.bincount(cut.ends, minlength=len(control))[: len(control)].cumsum()
-            lost = np.bincount(ours, cut.ends, len(ranks)) + np.bincount(theirs, losses, len(ranks))
-            return np.asarray((ranks - lost) / self._cluster_divisors)
+            ranks = np.bincount(ours, above - cut.ends, len(self.clusters))
+            ranks += np.bincount(theirs, below - losses, len(self.clusters))
+            return np.asarray(ranks / self._cluster_divisors)
 
         placements = placements_by(sums, lambda: np.append(treated, control))
         return DifferenceStaircase(sums, scores_at, placements, steps[0] if len(rows) == 1 else 1)

@@ -48,8 +48,8 @@ def harmful_ratio(trial: Trial, interval: Interval, adjust: Adjustment | None) -
 
 
 def _spread_ratio(values: Floats, z: Bools) -> float | None:
-    arms = values.compress(z), values.compress(~z)
-    treated, control = (fits.median_deviation(arm[:: 1 + len(arm) // ENOUGH]) for arm in arms)
+    arms = np.flatnonzero(z), np.flatnonzero(~z)
+    treated, control = (fits.median_deviation(values[a[:: 1 + len(a) // ENOUGH]]) for a in arms)
     return treated / control if 0 < treated < math.inf * control else None
 
 

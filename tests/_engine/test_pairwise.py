@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rrelab as rr
+from rrelab._engine import pairwise
 from rrelab._engine.pairwise import PairwiseDifferences, pairs_won
 from rrelab.estimators.ranks import median_of_differences
 
@@ -44,14 +45,27 @@ def test_lopsided_arms_give_the_sorted_differences(shape, m, n):
     assert found.tolist() == [-np.inf, *listed[[0, k, k + 1, -1]], np.inf]
 
 
-@given(seeds, st.sampled_from(list(SHAPES)), st.sampled_from([0, 1, 7, 8, 200]))
+@given(seeds, st.sampled_from(list(SHAPES)), st.sampled_from([0, 1, 2, 7, 8, 200]))
 def test_a_count_is_right_however_far_short_its_start_falls(seed, shape, shortfall):
     rng = np.random.default_rng(seed)
     first, second = np.sort(SHAPES[shape](rng, 90)), SHAPES[shape](rng, 130)
     value = first[45] - second[0]
     expected = (np.subtract.outer(first, second) <= value).sum(axis=1)
-    nearly = np.maximum(expected - shortfall, 0)
-    assert np.array_equal(PairwiseDifferences(first, second).count_at_most(value, nearly), expected)
+    differences = PairwiseDifferences(first, second)
+    low = differences.lowest._replace(ends=np.maximum(expected - shortfall, 0))
+    assert np.array_equal(differences.cut(value, low, near=True).ends, expected)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-310, 0), (1e100, 0), (1e-6, 1e9)])
+def test_a_count_by_merging_is_that_of_the_listed_differences(monkeypatch, shape, scale, offset):
+    monkeypatch.setattr(pairwise, "LEAST_MERGED", 0)
+    rng = np.random.default_rng(0)
+    first, second = (scale * SHAPES[shape](rng, n) for n in (300, 400))
+    listed = np.subtract.outer(np.sort(first + offset), second + offset)
+    differences = PairwiseDifferences(first + offset, second + offset)
+    for value in [-np.inf, 0.0, np.inf, *rng.choice(listed.ravel(), 5)]:
+        assert np.array_equal(differences.count_at_most(value), (listed <= value).sum(axis=1))
 
 
 @given(seeds, st.sampled_from(list(SHAPES)))
