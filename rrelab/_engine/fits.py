@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rrelab._engine.selection import BLOCK
 from rrelab._tolerances import CONVERGED, NEARLY_SINGULAR, NEGLIGIBLE, ROUNDING
 from rrelab._types import Floats
 
@@ -13,8 +14,8 @@ REDUNDANT = 1e-11  # a length, not a square: QR can still tell the powers of a y
 
 def median(values: Floats) -> float:
     """NumPy's median without its overhead, which would dominate the inner loops."""
-    ordered = np.sort(values)
-    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+    parted = np.partition(values, len(values) // 2)
+    return float(parted[parted[: (len(values) + 1) // 2].argmax()] + parted[len(values) // 2]) / 2
 
 
 def median_deviation(values: Floats) -> float:
@@ -34,7 +35,10 @@ def centred_basis(x: Floats) -> Floats:
     scaled -= scaled.mean(axis=0)
     squares, directions = np.linalg.eigh(scaled.T @ scaled)
     if squares[0] > WELL_CONDITIONED * squares[-1]:
-        return np.asarray(scaled @ (directions / np.sqrt(squares)))
+        # In place, which spares a second matrix and keeps each column in one piece.
+        for part in np.array_split(scaled.T, 1 + len(x) // BLOCK, axis=1):
+            part[:] = (directions / np.sqrt(squares)).T @ part
+        return np.asarray(scaled)
     # The Gram matrix squares the condition number, so anything less tame goes through QR.
     _, singular, rows = np.linalg.svd(np.linalg.qr(scaled, mode="r"), full_matrices=False)
     rounding = ROUNDING * np.sqrt(len(x)) * (np.abs(rows) @ (size[varies] / width))

@@ -51,7 +51,7 @@ class Lines(NamedTuple):
         start = -b * self.w if a == -np.inf else self.e - a * self.w
         end = -a * self.w if b == np.inf else self.e - b * self.w
         low = np.minimum(start, end) - self.error
-        order = np.argsort(low)
+        order = np.argsort(low, kind="stable")  # the quickest on what is nearly sorted
         return order, low[order], (np.maximum(start, end) + self.error)[order]
 
 
@@ -59,9 +59,10 @@ class CrossingLines:
     """Both arms' lines. A stretch no wider than ``resolution`` is taken for a point."""
 
     def __init__(self, e: Floats, w: Floats, error: Floats, z: Bools, resolution: float) -> None:
-        arms = np.flatnonzero(z), np.flatnonzero(~z)
+        # Sorted once, the lines keep much the same order over every stretch near the pilot.
+        arms = [arm[e[arm].argsort()] for arm in (np.flatnonzero(z), np.flatnonzero(~z))]
         # A common slope changes no order, and with the controls' removed their ranges stay narrow.
-        common = w[arms[1]].mean()
+        common = w.compress(~z).mean()
         lines = [Lines(e[arm], w[arm] - common, error[arm], np.ones(len(arm))) for arm in arms]
         many_equal = len(np.unique(e[:2_000])) < 0.99 * len(e[:2_000])
         self._treated, self._control = map(Lines.merged, lines) if many_equal else lines
@@ -141,11 +142,13 @@ def _bounds(treated: Lines, control: Lines, over: Stretch) -> tuple[float, float
     c_from = c_low.searchsorted(t_low)
     t_from = np.bincount(c_from, minlength=len(c_low) + 1)[:-1].cumsum()
     c_to, t_to = _count_onward(c_low, t_high, c_from), _count_onward(t_low, c_high, t_from)
-    t_copies, c_copies = treated.copies[t_order], control.copies[c_order]
-    t_before, c_before = np.append(0, t_copies.cumsum()), np.append(0, c_copies.cumsum())
-    least = t_copies @ c_before[c_from] - c_copies @ (t_before[t_to] - t_before[t_from])
-    most = t_copies @ c_before[c_to]
-    n_unsettled = (c_to - c_from).sum() + (t_to - t_from).sum()
+    least, most = c_from.sum() - (t_to - t_from).sum(), c_to.sum()
+    n_unsettled = most - least
+    if max(treated.copies.max(), control.copies.max()) > 1:
+        t_copies, c_copies = treated.copies[t_order], control.copies[c_order]
+        t_before, c_before = np.append(0, t_copies.cumsum()), np.append(0, c_copies.cumsum())
+        least = t_copies @ c_before[c_from] - c_copies @ (t_before[t_to] - t_before[t_from])
+        most = t_copies @ c_before[c_to]
     if n_unsettled > max(FEW_PAIRS, 2 * (len(t_low) + len(c_low))):
         return least, most, None
     (t_one, c_one), (c_two, t_two) = index_ranges(c_from, c_to), index_ranges(t_from, t_to)

@@ -23,6 +23,7 @@ SMALL_TRIAL = 200  # up to this size a refitted statistic is probed for a second
 DISTINCT = 1e3  # a length of this many resolutions is no artefact of rounding
 BEYOND_REACH = 1e12  # a crossing more spreads away than this is taken to be at infinity
 KEPT_CELLS = 2**20
+NARROW = 1 / 8  # roughly, the pairs for each unit that cross in a stretch; the search lists them
 
 # In standard errors from the pilot: 41 points, 0.001 apart at first, and out to 11,000 each way.
 _EVEN = np.linspace(-1, 1, 41)
@@ -139,12 +140,11 @@ class WinsStaircase(ResidualStaircase):
 
     def _wins(self, tau: float) -> float:
         z, _, e, w, *_ = self._residuals
-        return float(pairwise.pairs_won(e - tau * w, z))
+        return float(pairwise.pairs_won(-tau * w + e, z))
 
     def _first_below(self, level: float, way: int, lenient: bool) -> float:
         if self._monotone and self._n_pairs > lines.FEW_PAIRS:
-            # So narrow that about N pairs cross inside it.
-            a, b = self._near(level, way, min(len(self._residuals.z) / self._n_pairs / 2, 1))
+            a, b = self._near(level, way, min(NARROW * len(self._residuals.z) / self._n_pairs, 1))
             if math.isinf(a):
                 return a
             return min(self._lines.first_below(level, way, [(a, b)], lenient), b)

@@ -31,7 +31,7 @@ def treatment_residuals(trial: Trial, basis: Floats) -> Floats:
     """The part of the assignment that the strata and the covariates' ``basis`` do not explain."""
     z = trial.design.strata.centred(trial.z.astype(float))
     residuals = fits.least_squares_residuals(z, basis)
-    if residuals.var() > NEARLY_SINGULAR * trial.z.var():
+    if residuals @ residuals > NEARLY_SINGULAR * trial.n_treated * trial.n_control / len(z):
         return residuals
     raise UndefinedEstimateError(
         f"Together the covariates ({listing(dict.fromkeys(covariates_of(trial).sources))}) "
