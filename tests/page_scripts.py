@@ -58,8 +58,9 @@ THIN_OUT = """() => {
     }
 }"""
 # Texts of one colour and size, on the same layers of background, have one contrast. Axe measures
-# it on the three longest of each such kind.
-ONE_OF_A_KIND = """() => {
+# it on the three longest of each such kind. Links of one look, in blocks of one look, are a kind
+# too, and all are measured. A kind that has `passed` on another page is not measured again.
+ONE_OF_A_KIND = """(passed) => {
     const layers = new Map([[null, ""]]), kinds = new Map();
     const beneath = (element) => {
         if (!layers.has(element)) {
@@ -70,6 +71,19 @@ ONE_OF_A_KIND = """() => {
         }
         return layers.get(element);
     };
+    const look = (element) => {
+        const its = getComputedStyle(element);
+        const marks = [its.textDecoration, its.borderStyle, its.borderWidth, its.borderColor];
+        const font = [its.fontFamily, its.fontSize, its.fontStyle, its.fontWeight];
+        return [its.color, font, marks, its.outline, beneath(element)].join();
+    };
+    for (const link of document.querySelectorAll("article :is(a[href], [role=link])")) {
+        let block = link.parentElement;
+        while (getComputedStyle(block).display === "inline") block = block.parentElement;
+        const kind = `${look(link)} in ${look(block)}`;
+        if (passed.includes(kind)) delete link.dataset.link;
+        else link.dataset.link = kind;
+    }
     for (const element of document.querySelectorAll("article *")) {
         element.removeAttribute("data-measure");
         const own = [...element.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE);
@@ -81,9 +95,27 @@ ONE_OF_A_KIND = """() => {
         if (!kinds.has(kind)) kinds.set(kind, []);
         kinds.get(kind).push([length, element]);
     }
-    for (const kind of kinds.values()) {
-        kind.sort(([a], [b]) => b - a);
-        for (const [, element] of kind.slice(0, 3)) element.setAttribute("data-measure", "");
+    for (const [kind, texts] of kinds) {
+        if (passed.includes(kind)) continue;
+        texts.sort(([a], [b]) => b - a);
+        for (const [, element] of texts.slice(0, 3)) element.dataset.measure = kind;
     }
-    axe.configure({ rules: [{ id: "color-contrast", selector: "[data-measure]" }] });
+    const rules = [
+        { id: "color-contrast", selector: "[data-measure]" },
+        { id: "link-in-text-block", selector: "[data-link]" },
+    ];
+    axe.configure({ rules });
+}"""
+# To preload, axe would seek the theme's @import at a wrong address.
+RUN_AXE = """async (options) => {
+    const settings = { preload: false, selectors: false, elementRef: true, ...options };
+    const found = await axe.run("article.bd-article", settings);
+    const kindsOf = (results) => results.flatMap(({ id, nodes }) =>
+        nodes.map(({ element }) => element.dataset[id === "color-contrast" ? "measure" : "link"]));
+    const undecided = kindsOf([...found.incomplete, ...found.violations]);
+    const faults = found.violations
+        .filter(({ impact }) => ["serious", "critical"].includes(impact))
+        .flatMap(({ id, nodes }) => nodes.slice(0, 3)
+            .map((node) => `${id}: ${node.html.slice(0, 150)} ${node.failureSummary}`));
+    return [faults, kindsOf(found.passes).filter((kind) => kind && !undecided.includes(kind))];
 }"""

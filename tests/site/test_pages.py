@@ -10,7 +10,7 @@ import chapter_rules
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from book_pages import CHAPTERS, name_of
-from page_scripts import CUT_OFF, HIDDEN, MEASURE, ONE_OF_A_KIND, PIXELS, SETTLE, THIN_OUT
+from page_scripts import CUT_OFF, HIDDEN, MEASURE, ONE_OF_A_KIND, PIXELS, RUN_AXE, SETTLE, THIN_OUT
 
 LIMITS = {"clipped": 0, "plumbing": 0, "code lines": 50, "check height": 500, "first picture": 1600}
 DESKTOP = {"width": 1280, "height": 900}
@@ -21,7 +21,7 @@ UNFOLD = """(wanted) => {
     return true;
 }"""
 # A theme changes colours alone, so the other rules are run in one of them.
-AXE_RULES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 
 
 @pytest.fixture(scope="module")
@@ -141,24 +141,40 @@ def test_the_keyboard_moves_every_control_and_the_picture_follows(page):
     assert not page.faults
 
 
-# Late, since it takes the formulas apart.
-@pytest.mark.parametrize("theme", AXE_RULES)
-def test_axe_finds_no_serious_fault(page, theme):
-    page.evaluate(THIN_OUT)
-    page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
-    page.evaluate(SETTLE)
+@pytest.fixture
+def audited(page):
+    """Its tests come late, since it takes the formulas apart."""
     if not page.evaluate("'axe' in window"):
+        page.evaluate(THIN_OUT)
+        page.evaluate(SETTLE)
         page.evaluate(Axe().axe_script)
-    page.evaluate(ONE_OF_A_KIND)
-    # To preload, axe would seek the theme's @import at a wrong address.
-    options = {"resultTypes": ["violations"], "preload": False, **AXE_RULES[theme]}
-    run = "async (options) => (await axe.run('article.bd-article', options)).violations"
-    faults = [
-        f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
-        for violation in page.evaluate(run, options)
-        if violation["impact"] in ("serious", "critical")
-        for node in violation["nodes"][:3]
-    ]
+    return page
+
+
+@pytest.fixture(scope="module")
+def passed():
+    """The kinds of text and link whose colours axe has passed, on any page so far."""
+    return set()
+
+
+def test_axe_finds_no_serious_fault(audited):
+    others = {rule: {"enabled": False} for rule in COLOUR_RULES}
+    faults, _ = audited.evaluate(RUN_AXE, {"rules": others, "resultTypes": ["violations"]})
+    assert not faults, "\n".join(faults)
+
+
+def colour_faults(page, passed):
+    page.evaluate(ONE_OF_A_KIND, list(passed))
+    faults, kinds = page.evaluate(RUN_AXE, {"runOnly": COLOUR_RULES})
+    passed.update(kinds)
+    return faults
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_no_serious_fault_in_the_colours(audited, passed, theme):
+    audited.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
+    audited.evaluate(SETTLE)
+    faults = colour_faults(audited, passed)
     assert not faults, "\n".join(faults)
 
 
@@ -182,3 +198,22 @@ def test_explorers_show_a_frame_without_javascript_and_in_print(visit, site_url,
             for image in page.locator(".rrelab-explorer img").all():
                 assert image.is_visible()
                 assert image.evaluate("image => image.naturalWidth") > 0
+
+
+@pytest.mark.parametrize(
+    ("style", "rule"),
+    [
+        ("p { color: #bbb }", "color-contrast"),
+        ("section { background: #333 }", "color-contrast"),
+        ("a { color: #333; text-decoration: none }", "link-in-text-block"),
+    ],
+)
+def test_what_has_passed_hides_no_fault_of_a_like_page(visit, style, rule):
+    passed = set()
+    with visit("about:blank") as page:
+        text = "<p>A sentence of some length, with <a href='#'>a link</a> in the middle of it.</p>"
+        page.set_content(f"<article class='bd-article'><section>{text}</section></article>")
+        page.evaluate(Axe().axe_script)
+        assert not colour_faults(page, passed) and passed
+        page.add_style_tag(content=style)
+        assert any(fault.startswith(rule) for fault in colour_faults(page, passed))
