@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+from browsing import NO_IRI_GRAMMAR
+
 NPM_FILES = "package.json", "package-lock.json"
 FRONT_MATTER = """---
 jupytext: {text_representation: {extension: .md, format_name: myst}}
@@ -54,7 +56,7 @@ def run(project, *arguments, **environment):
 def build_command(source="."):
     # A test run that a script put in the background hands down an ignored Ctrl-C.
     code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-    code += "from jupyter_book.cli.main import main; main()"
+    code += NO_IRI_GRAMMAR + "from jupyter_book.cli.main import main; main()"
     return "-c", code, "build", source, "--all", "-W", "-n", "--keep-going"
 
 
