@@ -1,6 +1,7 @@
 """Least-squares and Huber fits on an orthonormal basis, which is made once for all of them."""
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from rrelab._engine.selection import BLOCK
 from rrelab._tolerances import CONVERGED, NEARLY_SINGULAR, NEGLIGIBLE, ROUNDING
@@ -73,7 +74,7 @@ def huber_residuals(values: Floats, basis: Floats) -> Floats:
         weighted = design * (threshold / np.maximum(sizes, threshold))
         gram = weighted @ design.T
         gram.flat[:: len(gram) + 1] *= 1 + NEARLY_SINGULAR  # an outlier may have its own column
-        step = np.linalg.solve(gram, weighted @ residuals) @ design
+        step = dgesv(gram, weighted @ residuals)[2] @ design  # a solve, without its overhead
         residuals = residuals - step
         if np.abs(step).max() <= CONVERGED * threshold:
             break
