@@ -170,6 +170,7 @@ def test_both_boxes_read_the_comma_alike_in_either_order_and_after_a_drag(open_l
     assert_shows(page, in_boxes(page))
 
 
+@pytest.mark.usefixtures("rendered_posters")
 def test_markup_stays_text(open_lab):
     markup = "</script><img src=x onerror=alert(1)>"
     page = open_lab(labs.Differences(label=markup, caption=markup))
@@ -191,6 +192,7 @@ def test_markup_stays_text(open_lab):
         ([1e9, 1e9 + 1, 1e9 + 2], [0, 1, 2]),
     ],
 )
+@pytest.mark.usefixtures("rendered_posters")
 def test_extreme_data_are_drawn_and_can_be_dragged(open_lab, treated, control):
     page = open_lab(labs.Differences())
     paste(page, treated=str(treated)[1:-1], control=str(control)[1:-1])

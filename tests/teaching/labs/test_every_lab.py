@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 from rrelab.teaching import labs
 
+pytestmark = pytest.mark.usefixtures("rendered_posters")
+
 SETTINGS = """(root) => [...root.querySelectorAll("[role=slider], input")]
     .map((each) => each.value ?? each.getAttribute("aria-valuetext"))"""
 PICTURE = "(root) => [...root.querySelectorAll('svg')].map((svg) => svg.innerHTML).join()"
