@@ -61,7 +61,7 @@ class SortedSums:
         if weights is not None:
             self.slack = min(100 * NEGLIGIBLE * self.half, float(weights.min()) / 4)
         self._known = [self.lowest, self._highest]  # the first cuts cost most, so they are kept
-        self._last_listed = (0, 0), (np.empty(0), np.empty(0))
+        self._last_sample = (0, 0), (np.empty(0), np.empty(0))
 
     def middle_two(self) -> list[float]:
         """The sums whose mean is the weighted median; the same one twice if it is a sum."""
@@ -194,11 +194,13 @@ class SortedSums:
 
     def _sample(self, low: Cut, high: Cut) -> tuple[Floats, Floats]:
         """Sums of the band in order, and the weight up to each. A narrow band gives them all."""
-        if self._is_narrow(low, high):
-            if self._last_listed[0] != (low.size, high.size):
-                self._last_listed = (low.size, high.size), self._listed(low, high)
-            return self._last_listed[1]
-        # A golden-ratio lattice covers the band more evenly than random draws, with no seed.
+        if self._last_sample[0] != (low.size, high.size):
+            take = self._listed if self._is_narrow(low, high) else self._latticed
+            self._last_sample = (low.size, high.size), take(low, high)
+        return self._last_sample[1]
+
+    def _latticed(self, low: Cut, high: Cut) -> tuple[Floats, Floats]:
+        """A golden-ratio lattice covers the band more evenly than random draws, with no seed."""
         widths = high.ends - low.ends
         by_row = np.cumsum(widths if self._weights is None else widths * self._weights)
         steps = np.arange(max(LEAST_SAMPLE, (len(self.first) + len(self.second)) // 16))
