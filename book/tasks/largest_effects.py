@@ -27,7 +27,8 @@ TASK = Task(
     title="Bounds on the largest effects",
     prompt=r"""
         Return lower bounds for the $m$ largest effects, largest first, with Wilcoxon's scores. Let
-        $u$ be the least whole number with $\Pr(U \ge u) \le \alpha$, under the tie-free law. For
+        $U$ be the number of pairs that the treated win, and $u$ the least whole number with
+        $\Pr(U \ge u) \le \alpha$ under the tie-free law. For
         $j = 0, \dots, m - 1$, strike the $j$ highest treated units from the table of differences,
         and take the $u$-th largest that is left, or `-np.inf` if too few are.
     """,

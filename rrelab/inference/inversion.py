@@ -47,7 +47,7 @@ def accepted_effects(
         if not (by_adjustment and doubts):
             doubts.append(statistic.why_unbounded(law, by_adjustment))
 
-    @cache
+    @cache  # which tells 0 from 0.0
     def pvalue(tau: float) -> float:
         # Among many untied units the staircase has the rank sum already, which spares a sort.
         is_quick = law == "asymptotic" and (
@@ -61,9 +61,9 @@ def accepted_effects(
 
     if isinstance(steps, DifferenceStaircase):
         found = with_ends_tested(found, steps, pvalue)
-    elif 0 in (found.low, found.high) and not found.is_point and is_rejected(pvalue(0), 1 - level):
+    elif 0 in (found.low, found.high) and not found.is_point and is_rejected(pvalue(0.0), 1 - level):
         found = replace(found, _rejected=(0.0,))
-    return doubted(replace(found, pvalue=pvalue(0)), *doubts)
+    return doubted(replace(found, pvalue=pvalue(0.0)), *doubts)
 
 
 def _lasting_law(design: Lottery, steps: Staircase, law: str) -> Law | None:

@@ -69,7 +69,8 @@ def studentized_interval(
 
     The paper proves that the estimate is consistent. The interval is the book's addition, and
     :doc:`/book/unequal-effects` teaches it. :doc:`/book/limit-law` proves that it covers in large,
-    completely randomized trials. Otherwise its coverage is only simulated.
+    completely randomized trials whose differences have a density at their median, under a condition
+    on the variance. Otherwise its coverage is only simulated.
 
     References
     ----------
