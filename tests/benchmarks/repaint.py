@@ -46,8 +46,9 @@ def repaint_times(browser, lab, folder):
     page.goto(driving["write_page"](Path(folder) / "lab.html", lab))
     session = page.context.new_cdp_session(page)
     session.send("Performance.enable", {"timeDomain": "threadTicks"})
-    handles = page.locator("[role=slider]")
-    if handles.count():
+    if not (draw := driving["button"](page, "Draw 100")).count():
+        handles = page.locator("[role=slider]")
+        handles = handles if handles.count() else page.locator("[type=range]")
         x, y = driving["centre"](handles.nth(handles.count() // 2))
         page.mouse.move(x, y)
         page.mouse.down()
@@ -56,7 +57,7 @@ def repaint_times(browser, lab, folder):
             page.mouse.move(x + 60 * np.sin(angle), y + 40 * np.sin(2 * angle))
     else:
         page.evaluate(STOPWATCH)
-        driving["button"](page, "Draw 100").dispatch_event("click")
+        draw.dispatch_event("click")
         page.wait_for_timeout(7_000)
     times, used = page.evaluate("times"), processor_ms(session)
     page.close()
