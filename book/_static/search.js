@@ -99,6 +99,11 @@
     const rest = perform(query, ...terms).filter(
       ([docname, , anchor]) => !first.some((each) => each[0] === docname && each[2] === anchor),
     );
+    // To Sphinx, one word in a title is worth as much as all of them.
+    /** @type {(result: SearchResult) => number} */
+    const isNamed = ([, title]) =>
+      +(title.split("</span>").pop()?.toLowerCase() === query.toLowerCase());
+    rest.sort((a, b) => isNamed(a) - isNamed(b));
     return [...rest, ...first.reverse()]; // Sphinx shows the last one first.
   };
 }

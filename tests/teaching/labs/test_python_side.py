@@ -132,7 +132,7 @@ def test_the_colours_are_the_books():
     ],
 )
 def test_a_module_that_cannot_be_joined_is_refused(monkeypatch, text, words):
-    monkeypatch.setattr(scripts, "source", lambda _path: text)
+    monkeypatch.setattr(scripts, "source", lambda *_: text)
     with pytest.raises(ValueError, match=words):
         scripts.joined("odd.js")
 
