@@ -59,11 +59,13 @@ def accepted_effects(
         doubts.extend(null.doubts())
         return null.pvalue(rank_sum, "two-sided")
 
+    found = replace(found, pvalue=pvalue(0.0))
+    ends_at_zero = 0 in (found.low, found.high) and not found.is_point
     if isinstance(steps, DifferenceStaircase):
         found = with_ends_tested(found, steps, pvalue)
-    elif 0 in (found.low, found.high) and not found.is_point and is_rejected(pvalue(0.0), 1 - level):
+    elif ends_at_zero and is_rejected(found.pvalue, 1 - level):
         found = replace(found, _rejected=(0.0,))
-    return doubted(replace(found, pvalue=pvalue(0.0)), *doubts)
+    return doubted(found, *doubts)
 
 
 def _lasting_law(design: Lottery, steps: Staircase, law: str) -> Law | None:
