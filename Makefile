@@ -6,7 +6,7 @@ HANDOUT := _build/without-solutions
 # One worker a core, so a worker that started threads for its matrices would only wait on the rest.
 # No test needs the network, so the examples that would download Progresa are told not to.
 TESTING := OMP_NUM_THREADS=1 RRELAB_OFFLINE=1
-PYTEST := $(TESTING) $(BIN)/python -m pytest --maxprocesses=8
+PYTEST := $(TESTING) $(BIN)/python -m pytest -n logical --maxprocesses=8
 TEST_TOOLS := pytest pytest-xdist hypothesis statsmodels polars numpydoc check-jsonschema \
 	psutil beautifulsoup4 nbformat axe-playwright-python
 
@@ -67,12 +67,11 @@ check: $(INSTALLED)
 	$(MAKE) -j2 --no-print-directory lint quick-tests
 
 quick-tests: $(INSTALLED)
-	$(PYTEST) -n logical --dist=worksteal --ignore=tests/site -m "not browser and not slow"
+	$(PYTEST) --dist=worksteal --ignore=tests/site -m "not browser and not slow"
 
 # By file, since the tests of one file share their open pages and their small builds.
-# One worker more than the cores, since a test in a browser often waits.
 test: book
-	$(PYTEST) -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist=loadfile --no-loadscope-reorder
+	$(PYTEST) --dist=loadfile --no-loadscope-reorder
 
 # Each "name>=version" of pyproject.toml, as "name==version".
 lower-bounds: PINS = $(shell grep -oE '"[a-z-]+(\[[a-z]+\])?>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
@@ -93,7 +92,7 @@ clean:
 
 $(INSTALLED): requirements.txt pyproject.toml rrelab/_version.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) -r requirements.txt -e .
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	touch $@
 
 $(JS_TOOLS): package.json package-lock.json

@@ -14,9 +14,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-# Given this optional package, jsonschema spends two seconds of its import compiling grammars, for a
-# format that neither a build nor a notebook asks it to check. An entry of None hides the package.
-NO_IRI_GRAMMAR = "import sys; sys.modules['rfc3987_syntax'] = None\n"
 
 
 def unavailable(reason):
@@ -83,8 +80,7 @@ def lab(tmp_path):
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
-    code = NO_IRI_GRAMMAR + "from jupyterlab.labapp import main; main()"
-    command = [sys.executable, "-c", code, *options]
+    command = [sys.executable, "-m", "jupyterlab", *options]
     with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
         try:
             deadline = time.monotonic() + 120

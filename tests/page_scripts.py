@@ -38,7 +38,7 @@ PIXELS = """async (image) => {
     return canvas.getImageData(0, 0, 660, 400).data.reduce((sum, v) => (sum * 31 + v) | 0, 0);
 }"""
 # Axe takes time over every element, and most are of two kinds that tell it nothing new. The strokes
-# of a formula hold no text, and are hidden from screen readers, which get its MathML. A token of
+# of a formula hold no text, and it has no rule for the parts of the MathML behind them. A token of
 # code has the colours of any other of its class in its block, so the longest stands for them all.
 THIN_OUT = """() => {
     const all = (query, root = document) => [...root.querySelectorAll(query)];
@@ -48,6 +48,7 @@ THIN_OUT = """() => {
         one.replaceChildren();
         one.style.width = `${widths[i]}px`;
     });
+    for (const math of all("article mjx-assistive-mml math")) math.textContent += "";
     for (const block of all("article .highlight pre")) {
         const tokens = all(":scope > span[class]:not([style], :has(*))", block), seen = new Set();
         for (const token of tokens.sort((a, b) => b.textContent.length - a.textContent.length)) {
@@ -71,6 +72,9 @@ ONE_OF_A_KIND = """(passed) => {
         }
         return layers.get(element);
     };
+    const isSeen = (element) => !element.closest("mjx-assistive-mml")
+        && element.checkVisibility({ opacityProperty: true, visibilityProperty: true });
+    const letters = (text) => text.match(/[\\p{L}\\d]/gu)?.length ?? 0;
     const look = (element) => {
         const its = getComputedStyle(element);
         const marks = [its.textDecoration, its.borderStyle, its.borderWidth, its.borderColor];
@@ -78,18 +82,21 @@ ONE_OF_A_KIND = """(passed) => {
         return [its.color, font, marks, its.outline, beneath(element)].join();
     };
     for (const link of document.querySelectorAll("article :is(a[href], [role=link])")) {
+        delete link.dataset.link;
+        if (!isSeen(link)) continue;
         let block = link.parentElement;
         while (getComputedStyle(block).display === "inline") block = block.parentElement;
         const kind = `${look(link)} in ${look(block)}`;
-        if (passed.includes(kind)) delete link.dataset.link;
-        else link.dataset.link = kind;
+        if (!passed.includes(kind) && letters(block.textContent) > letters(link.textContent)) {
+            link.dataset.link = kind;
+        }
     }
     for (const element of document.querySelectorAll("article *")) {
         element.removeAttribute("data-measure");
         const own = [...element.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE);
-        const { length } = own.map((node) => node.data.trim()).join("");
-        if (element.matches("input, select, textarea")) element.setAttribute("data-measure", "");
-        if (!length || !element.checkVisibility({ visibilityProperty: true })) continue;
+        const isField = element.matches("input[type=text], select, textarea");
+        const length = isField ? 1 : letters(own.map((node) => node.data).join(""));
+        if (!length || !isSeen(element)) continue;
         const { color, fontSize, fontWeight } = getComputedStyle(element);
         const kind = [element.tagName, color, fontSize, fontWeight, beneath(element)].join();
         if (!kinds.has(kind)) kinds.set(kind, []);
@@ -105,6 +112,7 @@ ONE_OF_A_KIND = """(passed) => {
         { id: "link-in-text-block", selector: "[data-link]" },
     ];
     axe.configure({ rules });
+    return document.querySelectorAll("[data-measure], [data-link]").length;
 }"""
 # To preload, axe would seek the theme's @import at a wrong address.
 RUN_AXE = """async (options) => {

@@ -5,8 +5,6 @@ import shutil
 import subprocess
 import sys
 
-from browsing import NO_IRI_GRAMMAR
-
 NPM_FILES = "package.json", "package-lock.json"
 FRONT_MATTER = """---
 jupytext: {text_representation: {extension: .md, format_name: myst}}
@@ -56,7 +54,7 @@ def run(project, *arguments, **environment):
 def build_command(source="."):
     # A test run that a script put in the background hands down an ignored Ctrl-C.
     code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-    code += NO_IRI_GRAMMAR + "from jupyter_book.cli.main import main; main()"
+    code += "from jupyter_book.cli.main import main; main()"
     return "-c", code, "build", source, "--all", "-W", "-n", "--keep-going"
 
 

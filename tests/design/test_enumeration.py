@@ -24,6 +24,7 @@ DESIGNS = {
     ),
 }
 EFFECT = 0.7
+SIDES = "greater", "less"
 each_design = pytest.mark.parametrize("name", DESIGNS)
 tied_or_not = pytest.mark.parametrize("tied", [False, True], ids=["untied", "tied"])
 
@@ -64,10 +65,8 @@ def unit_scores(trial, tau, adjust):
 
 
 @each_design
-@pytest.mark.parametrize(
-    ("tied", "adjust"),
-    [*product([False, True], [None, "ols"]), pytest.param(True, "huber", marks=pytest.mark.slow)],
-)
+@tied_or_not
+@pytest.mark.parametrize("adjust", [None, "ols"])
 def test_the_exact_interval_covers_as_often_as_it_says(name, tied, adjust):
     population, n_treated, groups = population_of(name, tied)
     with collected_warnings():
@@ -79,6 +78,27 @@ def test_the_exact_interval_covers_as_often_as_it_says(name, tied, adjust):
     assert coverage >= 0.8
     assert np.median([one.length for one in found]) < np.ptp(population.b)
     assert tied or coverage < 0.92
+
+
+@each_design
+@pytest.mark.slow
+def test_hubers_test_is_exact_and_its_interval_holds_what_it_accepts(name):
+    """An interval takes hundreds of fits, so it is formed where the test nearly rejects."""
+    population, n_treated, groups = population_of(name, tied=True)
+    trials = list(population.all_trials(n_treated, **groups))
+    options = {"adjust": "huber", "method": "exact"}
+    sides = [
+        min(rr.rank_sum_test(trial, EFFECT, alternative=side, **options).pvalue for side in SIDES)
+        for trial in trials
+    ]
+    accepted = [place for place in np.argsort(sides) if sides[place] > 0.1 + 1e-9]
+    assert len(accepted) >= 0.8 * len(trials)
+    with collected_warnings():
+        found = [
+            rr.rank_interval(trials[k], confidence_level=0.8, **options) for k in accepted[:20]
+        ]
+    assert all(EFFECT in one for one in found)
+    assert np.median([one.length for one in found]) < np.ptp(population.b)
 
 
 @each_design

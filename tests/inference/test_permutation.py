@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from definitions import arms, trials
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
 import rrelab as rr
 from rrelab._engine import shuffles
+from rrelab.estimators import estimates_under
+from rrelab.inference import shuffled
 
 pytestmark = pytest.mark.filterwarnings("ignore::rrelab.RrelabWarning")
 ROUTES = {**rr.ESTIMATORS, "trimmed_25": partial(rr.trimmed_difference, proportion=0.25)}
@@ -47,9 +49,23 @@ def test_rare_categories_take_the_same_route_as_the_definition(name, seed):
 
 
 @settings(max_examples=15)
-@given(trials(10, 14, n_covariates=7), st.sampled_from([0.3, 0.8]))
-def test_shuffles_whose_rank_sum_rises_again_take_the_definition(trial, level):
-    assert_same_as_one_by_one(trial, rr.rosenbaum_adjusted, n_resamples=59, confidence_level=level)
+@given(trials(10, 14, n_covariates=7), st.sampled_from([0.3, 0.8]), st.booleans())
+def test_shuffles_whose_rank_sum_rises_again_take_the_definition(trial, level, center):
+    options = {"center": center, "n_resamples": 59, "confidence_level": level}
+    assert_same_as_one_by_one(trial, rr.rosenbaum_adjusted, **options)
+
+
+@settings(max_examples=15)
+@given(trials(10, 14, n_covariates=7), st.sampled_from([-3, -1, -0.3, 0.3, 1, 3]))
+def test_with_such_shuffles_the_inverted_test_accepts_what_the_definition_does(trial, distance):
+    """The accepted effects can have gaps, so two searches need not stop at the same edge."""
+    drawn = shuffles.Shuffles(trial.design.assign, np.arange(trial.n_units), count=59, seed=1)
+    estimate = estimates_under([trial.z], rr.rosenbaum_adjusted, trial).item()
+    assume(np.isfinite(estimate))
+    null = shuffled.without_effect(trial, estimate + distance)
+    sizes = drawn.apply(lambda z: np.abs(estimates_under(z, rr.rosenbaum_adjusted, null)))
+    test = shuffled.InvertedTest(null, rr.rosenbaum_adjusted, drawn, -distance)
+    assert test.n_accepting_no_effect() == np.count_nonzero(sizes >= abs(distance) - 1e-9)
 
 
 def test_batches_that_are_drawn_again_are_the_same(monkeypatch):

@@ -69,7 +69,7 @@ def test_the_stored_first_replication_is_recomputed():
         ("constant", ("normal", "constant", 10, 10)),
         ("constant", ("lognormal", "constant", 10, 90)),
         ("adaptive", ("t3", "constant", 20, 20)),
-        ("uneven", ("five-point scale", "uneven", 100, 100)),
+        ("uneven", ("five-point scale", "uneven", 10, 90)),
         ("uneven", ("binary", "uneven", 5, 45)),
     ],
     ids=str,

@@ -15,7 +15,6 @@ import nbformat
 import psutil
 import pytest
 import yaml
-from browsing import NO_IRI_GRAMMAR
 from jupyter_cache import get_cache
 from small_book import FRONT_MATTER, build, build_command, make_project, page, run, start, succeed
 
@@ -88,7 +87,7 @@ with open(os.environ["PROJECT"] + "/runs.log", "a") as log:
     print(found, file=log)
 """
 # In one process, since most of a small build's time goes to imports.
-BUILDS = f"""{NO_IRI_GRAMMAR}
+BUILDS = """
 import os, pathlib, unittest.mock
 from jupyter_book.cli.main import main
 
@@ -119,7 +118,7 @@ import os, sys
 if "ipykernel_launcher" in sys.orig_argv:
     os._exit(1)
 """
-RUNS_A_NOTEBOOK = f"""{NO_IRI_GRAMMAR}
+RUNS_A_NOTEBOOK = """
 import nbformat, runpy, sys
 try:
     runpy.run_path(sys.argv[1])["run_notebook"](nbformat.v4.new_notebook(), ".", 60)

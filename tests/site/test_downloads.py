@@ -209,7 +209,9 @@ def test_a_slider_moves_its_picture_in_jupyterlab(site, visit, lab, tmp_path):
     chapters = map(notebook_of, CHAPTERS)
     with_slider = [path for path in chapters if "=Slider(" in path.read_text("utf-8")]
     chapter = min(with_slider, key=lambda path: path.stat().st_size)
-    shutil.copy(chapter, tmp_path)
+    notebook = read(chapter)
+    del notebook.cells[["=Slider(" in cell.source for cell in notebook.cells].index(True) + 1 :]
+    nbformat.write(notebook, tmp_path / chapter.name)
     # Lab draws only the cells in view, so the window is as tall as a chapter.
     with visit(lab.format(chapter.name), viewport={"width": 1100, "height": 12_000}) as page:
         page.locator(".jp-Notebook mjx-container").first.wait_for()

@@ -164,7 +164,8 @@ def test_axe_finds_no_serious_fault(audited):
 
 
 def colour_faults(page, passed):
-    page.evaluate(ONE_OF_A_KIND, list(passed))
+    if not page.evaluate(ONE_OF_A_KIND, list(passed)):
+        return []
     faults, kinds = page.evaluate(RUN_AXE, {"runOnly": COLOUR_RULES})
     passed.update(kinds)
     return faults

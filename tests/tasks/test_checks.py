@@ -20,6 +20,7 @@ from task_driving import ESTIMATE, MEDIANS, RIGHT
 
 PAGES = {one.name: one.page for one in entries(ROOT) if one.kind == "task"}
 ARMS = "treated", "control"
+AS_IN_THE_PAGE = pytest.mark.skipif(sys.version_info < (3, 11, 4), reason="NUL was no syntax error")
 
 
 def submit(name, code, *, earlier=None, checking=True):
@@ -110,7 +111,7 @@ def test_right_answers_for_equal_arms_alone_or_untied_values_alone_fail(name):
         (ESTIMATE + "return difference_table(treated, control)", "error", "another task's"),
         ("input()", "error", "cannot ask for anything here"),
         ("", "error", "no function to try"),
-        ("\0", "error", "cannot read your code"),
+        pytest.param("\0", "error", "cannot read your code", marks=AS_IN_THE_PAGE),
     ],
 )
 def test_each_way_to_go_wrong_gets_its_own_words(code, status, words):
