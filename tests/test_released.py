@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from releases import a25ad67, a541de3
 from releases.recording import DATA, corrected, flatten, outcome, parameters, results
@@ -160,6 +161,7 @@ def test_pickles_of_a25ad67_open_whole():
     assert flatten(list(old.values())) == same(flatten(list(new.values())))
 
 
+@pytest.mark.skipif(pd.__version__.startswith("2."), reason="it holds a frame that pandas 3 made")
 def test_pickles_of_a541de3_open_whole():
     old = pickle.loads((DATA / "a541de3" / "objects.pickle").read_bytes())
     new = a541de3.stored_objects()
