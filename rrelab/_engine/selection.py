@@ -61,7 +61,8 @@ class SortedSums:
         if weights is not None:
             self.slack = min(100 * NEGLIGIBLE * self.half, float(weights.min()) / 4)
         self._known = [self.lowest, self._highest]  # the first cuts cost most, so they are kept
-        self._last_sample = (0, 0), (np.empty(0), np.empty(0))
+        # The last band of each kind: the estimate and both ends sample the same wide one.
+        self._samples: dict[bool, tuple[tuple[int, int], tuple[Floats, Floats]]] = {}
 
     def middle_two(self) -> list[float]:
         """The sums whose mean is the weighted median; the same one twice if it is a sum."""
@@ -194,10 +195,11 @@ class SortedSums:
 
     def _sample(self, low: Cut, high: Cut) -> tuple[Floats, Floats]:
         """Sums of the band in order, and the weight up to each. A narrow band gives them all."""
-        if self._last_sample[0] != (low.size, high.size):
-            take = self._listed if self._is_narrow(low, high) else self._latticed
-            self._last_sample = (low.size, high.size), take(low, high)
-        return self._last_sample[1]
+        band, is_narrow = (low.size, high.size), self._is_narrow(low, high)
+        if is_narrow not in self._samples or self._samples[is_narrow][0] != band:
+            take = self._listed if is_narrow else self._latticed
+            self._samples[is_narrow] = band, take(low, high)
+        return self._samples[is_narrow][1]
 
     def _latticed(self, low: Cut, high: Cut) -> tuple[Floats, Floats]:
         """A golden-ratio lattice covers the band more evenly than random draws, with no seed."""
