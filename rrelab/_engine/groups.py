@@ -10,6 +10,7 @@ from rrelab._types import Bools, Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints, Bools)
 LARGE = 100_000
+SORTED_APART = 50  # groups of this mean size are quicker to sort one by one
 
 
 class Groups:
@@ -78,6 +79,15 @@ class Groups:
             return order
         short = self.codes.astype(np.min_scalar_type(len(self)))  # 16 bits get a radix sort
         return np.take_along_axis(order, short[order].argsort(kind="stable"), axis=-1)
+
+    def sorted(self, values: Floats) -> tuple[Ints, Floats]:
+        """The members by group, in any order within each; and the values in ``order``."""
+        if len(values) < SORTED_APART * len(self):
+            return (members := self.order(values)), values[members]
+        members = self.codes.astype(np.min_scalar_type(len(self))).argsort(kind="stable")
+        for part in np.split(ordered := values[members], self.starts[1:]):
+            part.sort()
+        return members, ordered
 
     @property
     def _middles(self) -> Floats:

@@ -114,18 +114,20 @@ class RankStatistic:
             sums = SortedSums(y[treated], -y[control], starts, starts + rivals, steps[stratum])
 
         @cache
-        def unmoved() -> tuple[Ints, Ints, Floats, Floats]:
-            """Each arm's clusters, and its ranks less what ``scores_at`` takes for a cut."""
+        def unmoved() -> tuple[Ints, Ints, Floats]:
+            """Each arm's clusters, and their ranks less what ``scores_at`` takes for a cut."""
             above = rows.ranks_of_sorted(sums.first) + rivals / 2 + starts
             middles = (rows.starts + rows.sizes / 2)[columns.sorted_codes]
             below = middles - columns.ranks_of_sorted(sums.second)
-            return self.clusters.codes[treated], self.clusters.codes[control], above, below
+            owners = self.clusters.codes[np.append(treated, control)]
+            totals = np.bincount(owners, np.append(above, below)).astype(float)
+            return owners[: len(treated)], owners[len(treated) :], totals
 
         def scores_at(cut: Cut) -> Floats:
-            ours, theirs, above, below = unmoved()
+            ours, theirs, totals = unmoved()
             losses = np.bincount(cut.ends, minlength=len(control))[: len(control)].cumsum()
-            ranks = np.bincount(ours, above - cut.ends, len(self.clusters))
-            ranks += np.bincount(theirs, below - losses, len(self.clusters))
+            ranks = totals - np.bincount(ours, cut.ends, len(totals))
+            ranks -= np.bincount(theirs, losses, len(totals))
             return np.asarray(ranks / self._cluster_divisors)
 
         placements = placements_by(sums, lambda: np.append(treated, control))

@@ -8,11 +8,13 @@ import numpy as np
 
 from rrelab._engine.block_laws import Stratum
 from rrelab._engine.groups import Everyone, Groups, Individuals
+from rrelab._engine.selection import SortedSums
+from rrelab._engine.staircase import DifferenceStaircase
 from rrelab._engine.subset_sums import convolved, subset_sum_law
 from rrelab._tolerances import ROUNDING
 from rrelab._types import Bools, Floats, Ints
 from rrelab.design.fixed_counts import FixedCounts, n_carrying_of
-from rrelab.design.statistic import RankStatistic
+from rrelab.design.statistic import RankStatistic, placements_by
 
 MOST_WORK = {"auto": 1e8, "exact": 1.6e9}  # about a tenth of a second, and two seconds
 # Events are rare if under this share of the scores carries T: a yes-or-no outcome up to 21%. Past
@@ -23,6 +25,23 @@ RARE, MOST_BLOCKS = 1 / 3, 2_000
 class VanElteren(RankStatistic):
     name = "van Elteren"
     distribution_free = True
+
+    def differences(self, y: Floats, z: Bools) -> DifferenceStaircase:
+        """Quicker, since its law does not mind which unit of an arm holds which rank."""
+        cells = Groups(2 * self.strata.codes + ~z)
+        units, ordered = cells.sorted(np.where(z, y, -y))
+        (m, n), treated = cells.sizes.reshape(-1, 2).T, z[units]
+        starts, stops, steps = (n.cumsum() - n).repeat(m), n.cumsum().repeat(m), 1 / self.divisors
+        sums = SortedSums(ordered[treated], ordered[~treated], starts, stops, steps.repeat(m))
+        apart = (ordered[1:] > ordered[:-1]) | np.diff(treated)  # as if the arms did not overlap
+
+        def scores(_: object) -> Floats:
+            by_unit = np.empty(len(y))
+            by_unit[units] = self.strata.ranks_of_runs(apart) / self.divisors.repeat(m + n)
+            return by_unit
+
+        placements = placements_by(sums, lambda: np.append(units[treated], units[~treated]))
+        return DifferenceStaircase(sums, scores, placements)
 
 
 class StratifiedLottery(FixedCounts):
