@@ -66,7 +66,7 @@ class LinearFit:
             unseen = self.has_a_say & ((inflation := self.inflation()) == 0)
             return self.weights * inflation, unseen
         factor, adjusted = self._hat_factor, self.weights.copy()
-        members = clusters.codes.argsort(kind="stable")
+        members = clusters.members()
         for size in np.unique(clusters.sizes):  # the clusters of one size make one stack
             rows = members[clusters.starts[clusters.sizes == size, None] + np.arange(size)]
             axes, roots, _ = np.linalg.svd(factor.T[rows], full_matrices=False)

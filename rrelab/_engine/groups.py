@@ -72,19 +72,26 @@ class Groups:
         middles = ordered[starts + (self.sizes - 1) // 2] + ordered[starts + self.sizes // 2]
         return np.asarray(values - self.to_members(middles / 2))
 
+    @property
+    def _short_codes(self) -> Ints:
+        return self.codes.astype(np.min_scalar_type(len(self)))  # 16 bits get a radix sort
+
+    def members(self) -> Ints:
+        """The order by group, and as given within each."""
+        return self._short_codes.argsort(kind="stable")
+
     def order(self, values: Floats | Ints) -> Ints:
         """The order by group, and by value within each."""
         order = values.argsort()
         if len(self) == 1:
             return order
-        short = self.codes.astype(np.min_scalar_type(len(self)))  # 16 bits get a radix sort
-        return np.take_along_axis(order, short[order].argsort(kind="stable"), axis=-1)
+        return np.take_along_axis(order, self._short_codes[order].argsort(kind="stable"), axis=-1)
 
     def sorted(self, values: Floats) -> tuple[Ints, Floats]:
         """The members by group, in any order within each; and the values in ``order``."""
         if len(values) < SORTED_APART * len(self):
             return (members := self.order(values)), values[members]
-        members = self.codes.astype(np.min_scalar_type(len(self))).argsort(kind="stable")
+        members = self.members()
         for part in np.split(ordered := values[members], self.starts[1:]):
             part.sort()
         return members, ordered

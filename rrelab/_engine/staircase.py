@@ -54,9 +54,12 @@ class DifferenceStaircase(Staircase):
 
     sums: SortedSums
     scores_at: Callable[[Cut], Floats]
-    """The scores at an effect just above a cut."""
+    """The scores at an effect just above a cut; or, if one law serves every effect, that law's."""
     placements: Callable[[Cut], Floats]
-    """For each unit, the share of the sums that it has a part in which lie above a cut."""
+    """For each unit, the share of the sums that it has a part in which lie above a cut.
+
+    Without clusters, the units of one arm of a stratum may hold each other's.
+    """
     scale: float = 1
     many: float | None = None
     """Half the null standard deviation of a count of the sums; by default, as for equal arms."""

@@ -30,7 +30,7 @@ class FixedCounts(Lottery):
 
     @cached_property
     def _members(self) -> list[Ints]:
-        return np.split(self._blocks.codes.argsort(kind="stable"), self._blocks.starts[1:])
+        return np.split(self._blocks.members(), self._blocks.starts[1:])
 
     @cached_property
     def n_assignments(self) -> float:
