@@ -1,5 +1,6 @@
 """Fixtures for the tests that need a browser or a JupyterLab. Every other host is blocked."""
 
+import http.server
 import json
 import os
 import re
@@ -7,8 +8,10 @@ import runpy
 import secrets
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -18,6 +21,30 @@ ROOT = Path(__file__).parents[1]
 
 def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        """Keep requests out of the test report."""
+
+
+@contextmanager
+def served(folder):
+    """The folder's address on a loopback server."""
+    handler = partial(QuietHandler, directory=folder)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/"
+        finally:
+            server.shutdown()
+
+
+@pytest.fixture
+def tmp_url(tmp_path):
+    """For tests of session storage, which a busy Chromium often loses between file:// pages."""
+    with served(tmp_path) as url:
+        yield url
 
 
 # Not for the session: Playwright holds the thread's event loop, which other tests may want.

@@ -1,7 +1,7 @@
 import gc
 
 import pytest
-from browsing import browser, lab, visit  # noqa: F401
+from browsing import browser, lab, tmp_url, visit  # noqa: F401
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(

@@ -1,10 +1,7 @@
 """Time a task's verdicts in Chromium, on loopback. Run by `make bench`; not part of the tests."""
 
-import functools
-import http.server
 import runpy
 import sys
-import threading
 import time
 from pathlib import Path
 
@@ -14,6 +11,7 @@ sys.path.extend(str(Path(__file__).parents[2] / folder) for folder in ("tests", 
 
 import by_loops
 from book_pages import ROOT, SITE
+from browsing import served
 from rrelab_tasks.checker import judge
 from rrelab_tasks.strand import entries, set_tasks
 from task_driving import TaskBox
@@ -26,11 +24,6 @@ STOPWATCH = """(root) => new Promise((done) => {
     }).observe(verdict, { attributes: true });
     [...root.querySelectorAll("button")].find((one) => one.textContent === "Check").click();
 })"""
-
-
-class QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        """Keep requests out of the table."""
 
 
 def seconds_to_pass(box, code):
@@ -63,18 +56,12 @@ def time_tasks(browser, url):
 
 
 def main():
-    handler = functools.partial(QuietHandler, directory=SITE)
-    with (
-        http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server,
-        sync_playwright() as playwright,
-    ):
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with served(SITE) as url, sync_playwright() as playwright:
         executable = finder["find_chromium"](playwright)
         if executable is None or not (SITE / "_static/tasks/runtime").exists():
             raise SystemExit(f"Timing the tasks needs Node.js, and a browser. {finder['ADVICE']}")
         browser = finder["launch"](playwright, executable)
-        time_tasks(browser, f"http://127.0.0.1:{server.server_port}/")
-        server.shutdown()
+        time_tasks(browser, url)
 
 
 if __name__ == "__main__":

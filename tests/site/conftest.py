@@ -1,12 +1,8 @@
 """The built site, on a loopback server."""
 
-import functools
-import http.server
-import threading
-
 import pytest
 from book_pages import CHAPTERS, ROOT, SITE, SOURCES, WITH_CODE, built, notebook_of
-from browsing import unavailable
+from browsing import served, unavailable
 
 
 def pytest_collection_modifyitems(items):
@@ -49,18 +45,10 @@ def site():
     return SITE
 
 
-class QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        """Keep requests out of the test report."""
-
-
 @pytest.fixture(scope="session")
 def site_url(site):
-    handler = functools.partial(QuietHandler, directory=site)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
+    with served(site) as url:
+        yield url
 
 
 @pytest.fixture(scope="module", params=["served", "from disk"])

@@ -5,6 +5,7 @@ from urllib.parse import unquote
 import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from browsing import served
 from lab_driving import FORBID_STORAGE
 from small_book import FRONT_MATTER, build, make_project, succeed
 
@@ -142,8 +143,9 @@ def test_an_unmarked_explorer_and_a_labs_result_wait_but_a_later_picture_does_no
         assert page.locator(".rrelab-placeholder:visible").count() == 0
 
 
-def test_an_answer_outlasts_a_visit_to_another_page_until_it_is_asked_again(visit, url):
-    with visit(url) as page:
+def test_an_answer_outlasts_a_visit_to_another_page_until_it_is_asked_again(visit, project):
+    # Served, since a busy Chromium often loses session storage between file:// pages.
+    with served(project / "_build/html") as url, visit(f"{url}book/welcome.html") as page:
         page.get_by_role("button", name="Nowhere").click()
         page.get_by_role("slider", name="Height").press("End")
         page.goto("about:blank")

@@ -34,7 +34,7 @@ def open_lab(visit, kept_tab, tmp_path, request):
 
     A test's first page is in a kept tab, unless it has motion, whose clock cannot be set back.
     What a lab stores goes by its page's address, which is new. To change the tab itself, as by a
-    listener or an init script, use `visit`.
+    listener or an init script, use `visit`. A test that takes `tmp_url` has its pages served.
     """
     pages, numbers = [], count()
 
@@ -42,9 +42,11 @@ def open_lab(visit, kept_tab, tmp_path, request):
         with pytest.MonkeyPatch.context() as patch:
             if "rendered_posters" not in request.fixturenames:
                 patch.setattr("rrelab.teaching.labs.base.picture_html", lambda *_: "")
-            url = write_page(tmp_path / f"{next(numbers)}.html", *shown)
+            url = write_page(path := tmp_path / f"{next(numbers)}.html", *shown)
+        if is_served := "tmp_url" in request.fixturenames:
+            url = request.getfixturevalue("tmp_url") + path.name
         options = {"reduced_motion": "reduce"} | options
-        if pages or options["reduced_motion"] != "reduce":
+        if pages or is_served or options["reduced_motion"] != "reduce":
             page = stack.enter_context(visit(url, **options))
         else:
             page = kept_tab(url, **options)

@@ -58,6 +58,7 @@ def test_the_efficiency_follows_each_move_and_the_best_is_the_lowest(open_lab):
     assert min(seen) < seen[0] < max(seen)
 
 
+@pytest.mark.usefixtures("tmp_url")
 def test_the_best_ignores_what_a_drag_passes_and_outlasts_reset_and_reload(open_lab):
     page, at = open_on_rails(open_lab)
     opening = outputs(page)["efficiency"]

@@ -1,5 +1,7 @@
 """What the reader has done outlasts a visit to another page, and never leaves the tab."""
 
+import os
+
 import pytest
 from lab_driving import FORBID_STORAGE, LABS, PAGE, button, outputs, without_posters
 from playwright.sync_api import expect
@@ -33,10 +35,10 @@ def html():
 
 
 @pytest.fixture
-def page(visit, html, tmp_path):
+def page(visit, html, tmp_path, tmp_url):
     (tmp_path / "glossary.html").write_text("<title>Glossary</title>")
     (tmp_path / "chapter.html").write_text(html, "utf-8")
-    with visit((tmp_path / "chapter.html").as_uri(), reduced_motion="reduce") as page:
+    with visit(f"{tmp_url}chapter.html", reduced_motion="reduce") as page:
         yield page
         assert page.faults == []
 
@@ -80,6 +82,7 @@ def test_every_figure_comes_back_as_it_was_left_and_nothing_is_sent(page):
     assert "Weight" not in page.evaluate("JSON.stringify(sessionStorage)")
 
 
+@pytest.mark.usefixtures("tmp_url")
 def test_what_was_kept_does_not_override_a_page_whose_data_have_changed(open_lab, tmp_path):
     page = open_lab(labs.Staircase())
     page.get_by_role("slider", name="Hypothesized effect").press("End")
@@ -88,6 +91,7 @@ def test_what_was_kept_does_not_override_a_page_whose_data_have_changed(open_lab
     assert outputs(page)["tau0"] == moved != 0
     [path] = tmp_path.glob("*.html")
     path.write_text(path.read_text("utf-8").replace('"tau0":0.0', '"tau0":2.0'), "utf-8")
+    os.utime(path, (0, path.stat().st_mtime + 1))  # the server dates a file by whole seconds
     page.reload()
     assert outputs(page)["tau0"] == 2
 

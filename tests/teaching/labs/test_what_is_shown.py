@@ -98,6 +98,7 @@ def test_however_a_lab_is_moved_its_answer_waits_for_the_prediction(open_lab):
     ],
     ids=["lottery", "designs", "close pairs"],
 )
+@pytest.mark.usefixtures("tmp_url")
 def test_starting_again_draws_new_assignments(open_lab, make, draw, away_and_back):
     page = open_lab(make())
 
