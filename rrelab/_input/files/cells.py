@@ -9,12 +9,10 @@ import pandas as pd
 
 from rrelab._input.columns import as_text, first_places, is_number, spelling, tidy_text
 from rrelab._input.files.numbers import parsed, read_texts
-from rrelab._input.files.packed import Packed
-from rrelab._input.files.request import Request, Table
+from rrelab._input.files.request import Kinds, Request, Table
 from rrelab._input.groups import warn_of_rounded_labels
 from rrelab._input.reading import Reading
 from rrelab._input.texts import are_amounts
-from rrelab._types import Floats, Ints
 from rrelab.errors import warn
 
 # A spreadsheet's errors, such as #DIV/0!, #N/A or #WERT!, and what programs write for no value.
@@ -57,35 +55,19 @@ def without_markers(cells: pd.Series, request: Request) -> pd.Series:
     return cells.mask(cells.isin([one for one in cells.unique() if spelling(one) in markers]))
 
 
-def _read(name: str, cells: pd.Series | Packed, table: Table, request: Request) -> _Column:
-    """Each distinct cell is read once, under the number of the first row that holds it."""
-    numerals = None
-    if isinstance(cells, Packed):
-        if name != request.names[1] and name not in request.categorical:
-            numerals = cells.numerals(request.decimal)
-        codes, found = (
-            cells.distinct if numerals is None else _kinds(name, cells, numerals, request)
-        )
-    else:
+def _read(name: str, cells: pd.Series | Kinds, table: Table, request: Request) -> _Column:
+    """Each kind of cell is read once, under the number of the first row that holds it."""
+    if not isinstance(cells, Kinds):
         has_its_type = cells.dtype.kind != "O" or (table.typed and cells.dtype == "category")
         if has_its_type and name not in request.categorical + request.numeric:
             return _Column(without_markers(cells, request))
         codes = pd.factorize(cells, use_na_sentinel=False)[0]
-        found = cells.iloc[first_places(codes)]
-    column = _meaning(name, without_markers(found.rename(name), request), table, request)
-    values = column.values.array.take(codes)
-    if numerals is not None:
-        values = np.where(values.isna(), np.nan, numerals)
+        cells = Kinds(cells.index, codes, cells.iloc[first_places(codes)])
+    column = _meaning(name, without_markers(cells.found.rename(name), request), table, request)
+    values = column.values.array.take(cells.codes)
+    if cells.numerals is not None:
+        values = np.where(values.isna(), np.nan, cells.numerals)
     return column._replace(values=pd.Series(values, cells.index, name=name, copy=False))
-
-
-def _kinds(name: str, cells: Packed, numerals: Floats, request: Request) -> tuple[Ints, pd.Series]:
-    """Only ``na_values`` tells two bare numbers of one shape apart, so one speaks for the rest."""
-    markers = filter(None, (parsed(spelling(one)) for one in request.na_values.get(name, [])))
-    apart = np.isin(numerals, [value for one in markers for value in one.values.values()])
-    if not apart.any():
-        return cells.shapes
-    return cells.alike(np.column_stack([cells.shapes[0].view("<u8"), cells.words * apart[:, None]]))
 
 
 def _meaning(name: str, found: pd.Series, table: Table, request: Request) -> _Column:

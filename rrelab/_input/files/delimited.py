@@ -26,7 +26,7 @@ def read(source: Source, request: Request) -> Table:
     require_names(header, source.name, " If those are not names, pass sep, encoding or header_row.")
     if _has_row_names(text, header, head):
         header = header_of(header.row, ["", *header.labels], request.names)
-    plain = None if request.skip_rows else plain_columns(text, header)
+    plain = None if request.skip_rows else plain_columns(text, header, request)
     rows = _aligned_rows(text, header, head, request)
     columns, skipped = (plain, ()) if plain else unit_rows(rows, header, request)
     dialect = {"encoding": encoding, "sep": text.sep, "quotechar": text.quotechar}

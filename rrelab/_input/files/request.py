@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import pandas as pd
 
-from rrelab._input.files.packed import Packed
 from rrelab._input.frames import as_names, role_names
 from rrelab._input.options import listing, require_choice, require_count, require_flag
 from rrelab._input.reading import Reading
+from rrelab._types import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,20 @@ class Request:
 
 
 @dataclass(frozen=True)
+class Kinds:
+    """A column as the first cell of each kind, by its row's number, and the kind of every row."""
+
+    index: pd.Index
+    codes: Ints
+    found: pd.Series
+    numerals: Floats | None = None  # every row's own value, if a kind is a shape of number
+
+
+@dataclass(frozen=True)
 class Table:
     """The cells under each name, as the file has them, indexed by the spreadsheet's row number."""
 
-    columns: Sequence[pd.Series | Packed]
+    columns: Sequence[pd.Series | Kinds]
     reading: Reading
     point_is_decimal: bool = False  # whether the rest of the file says how to take "1.234"
     typed: bool = False  # whether its text and its categories are so by the writer's choice
