@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from rrelab._input.files.dialects import Text, find_dialect
 from rrelab._input.files.encodings import as_utf8
-from rrelab._input.files.header import HEAD, Header, header_of, require_names
+from rrelab._input.files.header import HEAD, Header, require_names
 from rrelab._input.files.numbers import parsed, proven_marks
 from rrelab._input.files.plain_text import plain_columns
 from rrelab._input.files.request import Request, Table
@@ -25,7 +25,7 @@ def read(source: Source, request: Request) -> Table:
     head = list(islice(text.rows(), header.row, header.row + HEAD))
     require_names(header, source.name, " If those are not names, pass sep, encoding or header_row.")
     if _has_row_names(text, header, head):
-        header = header_of(header.row, ["", *header.labels], request.names)
+        header = Header(header.row, ["", *header.labels], request.names)
     plain = None if request.skip_rows else plain_columns(text, header, request)
     rows = _aligned_rows(text, header, head, request)
     columns, skipped = (plain, ()) if plain else unit_rows(rows, header, request)

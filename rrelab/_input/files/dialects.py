@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from rrelab._input.files.header import Header, best_header, header_of
+from rrelab._input.files.header import Header, best_header
 from rrelab._input.files.request import Request
 
 _SEP_LINE = re.compile(rb'"?sep=([^\r\n"])"?[,;\t]*(\r\n?|\n)', re.IGNORECASE)
@@ -55,11 +55,11 @@ def find_dialect(data: bytes, request: Request) -> tuple[Text, Header]:
             tried += [(text, _header(text, request)) for text in texts]
             if complete := [pair for pair in tried if pair[1].complete]:
                 return max(complete, key=lambda pair: pair[1].merit)
-    return max(tried, key=lambda pair: (pair[1].found, pair[0].sep != " ", pair[1].merit))
+    return max(tried, key=lambda pair: (len(pair[1].positions), pair[0].sep != " ", pair[1].merit))
 
 
 def _header(text: Text, request: Request) -> Header:
     try:
         return best_header(text.rows(), request)
     except ValueError:  # a wrong dialect can make one cell of the whole file
-        return header_of(0, [], request.names)
+        return Header(0, [], request.names)

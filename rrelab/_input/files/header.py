@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from rrelab._input.columns import as_text, tidy_text
@@ -16,33 +14,26 @@ _TOP = 10  # the rows that a refusal may quote, though they hold none of the nam
 Row = Sequence[Any]
 
 
-@dataclass(frozen=True)
 class Header:
-    """The row that holds most of the names. It serves only if it holds them all."""
+    """A row, with the columns that answer to each name. It serves only if it holds them all."""
 
-    row: int
-    labels: list[str]
-    places: dict[str, list[int]]  # for each name, the columns that answer to it
+    def __init__(self, row: int, cells: Row, names: list[str]) -> None:
+        self.row = row
+        self.labels = [as_text(cell) for cell in cells]
+        self._folded = [_folded(label) for label in self.labels]
+        self.places = {name: self._answering(name) for name in names}
+        self.positions = [places[0] for places in self.places.values() if places]
+        self.spellings = {name: self.labels[at[0]] for name, at in self.places.items() if at}
+        self.complete = all(self.places.values())
+        self.merit = len(self.positions), sum(map(bool, self.labels))
 
-    @property
-    def found(self) -> int:
-        return sum(map(bool, self.places.values()))
-
-    @property
-    def complete(self) -> bool:
-        return all(self.places.values())
-
-    @property
-    def merit(self) -> tuple[int, int]:
-        return self.found, sum(map(bool, self.labels))
-
-    @cached_property
-    def positions(self) -> list[int]:
-        return [place for [place] in self.places.values()]
-
-    @property
-    def spellings(self) -> dict[str, str]:
-        return {name: self.labels[place] for name, [place] in self.places.items()}
+    def _answering(self, name: str) -> list[int]:
+        """An exact spelling outranks one that differs by case, spaces or underscores."""
+        wanted = _folded(name)
+        places = [i for i, label in enumerate(self._folded) if label and label == wanted]
+        if not places and (nth := re.fullmatch(r"(.+) \[([1-9]\d*)\]", name)):
+            return self._answering(nth[1])[int(nth[2]) - 1 : int(nth[2])]
+        return [i for i in places if self.labels[i].strip() == name.strip()] or places
 
     def reading(self, format: str, **decided: Any) -> Reading:
         return Reading(format, header_row=self.row, columns=self.spellings, **decided)
@@ -52,34 +43,19 @@ def _folded(label: str) -> str:
     return re.sub(r"^#|[\s_]", "", tidy_text(label).casefold())
 
 
-def header_of(row: int, cells: Row, names: list[str]) -> Header:
-    """An exact spelling outranks one that differs by case, spaces or underscores."""
-    labels = [as_text(cell) for cell in cells]
-    folded = [_folded(label) for label in labels]
-
-    def answering(name: str) -> list[int]:
-        wanted = _folded(name)
-        places = [i for i, label in enumerate(folded) if label and label == wanted]
-        if not places and (nth := re.fullmatch(r"(.+) \[([1-9]\d*)\]", name)):
-            return answering(nth[1])[int(nth[2]) - 1 : int(nth[2])]
-        return [i for i in places if labels[i].strip() == name.strip()] or places
-
-    return Header(row, labels, {name: answering(name) for name in names})
-
-
 def best_header(rows: Iterable[Row], request: Request) -> Header:
     """The first row with every name, or else the nearest miss."""
-    best, above = header_of(0, [], request.names), list[Any]()
+    best, above = Header(0, [], request.names), list[Any]()
     stems = [_folded(name.partition(" [")[0]) for name in request.names]
     for number, cells in enumerate(rows, 1):
         line = _folded("".join(map(str, cells)))
         promising = number <= _TOP or any(stem in line for stem in stems)
         if number == request.header_row or (promising and not request.header_row):
-            header = header_of(number, cells, request.names)
-            if header.found and not header.complete:
+            header = Header(number, cells, request.names)
+            if header.positions and not header.complete:
                 # A name in a cell that is merged over two rows stands in the upper one.
                 merged = [own or upper for own, upper in zip(cells, above, strict=False)]
-                header = header_of(number, [*merged, *cells[len(merged) :]], request.names)
+                header = Header(number, [*merged, *cells[len(merged) :]], request.names)
             if header.complete:
                 return header
             best = max(best, header, key=lambda one: one.merit)
@@ -98,7 +74,7 @@ def require_names(header: Header, where: str, remedy: str = "") -> None:
             advice = suggestion(name, labels) or " Use one of those names."
             raise ValueError(
                 f"{where} has no column {name!r}; {row} holds {listing(labels, 12) or 'nothing'}."
-                f"{advice}{'' if header.found else remedy}"
+                f"{advice}{'' if header.positions else remedy}"
             )
         if len(places) > 1:
             raise ValueError(

@@ -11,7 +11,7 @@ import pandas as pd
 from rrelab._input.columns import as_column, as_text, spelling
 from rrelab._input.dtypes import columns_of, plain_series
 from rrelab._input.files.cells import without_markers
-from rrelab._input.files.header import header_of, require_names
+from rrelab._input.files.header import Header, require_names
 from rrelab._input.files.request import Request, Table
 from rrelab._input.files.source import Source, damaged, library, library_errors, require_size
 from rrelab._input.options import listing
@@ -44,7 +44,7 @@ def read(source: Source, request: Request) -> Table:
 
 
 def _spellings(names: list[str], source: Source, request: Request) -> dict[str, str]:
-    header = header_of(0, names, request.names)
+    header = Header(0, names, request.names)
     require_names(header, source.name)
     return header.spellings
 
