@@ -285,8 +285,7 @@ class Trial:
         options = dict(locals())  # before any other name is bound
         from rrelab._input import files  # here, so that importing the package does not wait
 
-        request = files.Request.checked(options)
-        columns, reading = files.read_file(path, request)
+        columns, reading = files.read_file(path, files.Request(options))
         trial = cls(**columns, **{name: options[name] for name in _PASSED_ON})
         return trial._replace(reading=reading)
 

@@ -18,4 +18,4 @@ def read_file(path: Any, request: Request) -> tuple[dict[str, Any], Reading]:
     if table.columns[0].index.empty:
         raise ValueError(f"{source.name} names the columns, but has no rows of data under them.")
     read, reading = interpreted(table, request)
-    return by_role(read, request.covariates, request.strata, request.clusters), reading
+    return by_role(read, *request.roles), reading

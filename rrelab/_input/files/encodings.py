@@ -63,10 +63,7 @@ def _legacy_encoding(source: Source, request: Request) -> str:
         for match in from_bytes(sample, cp_isolation=_LEGACY)
         for name in match.could_be_from_charset
     }
-    words = [
-        tidy_text(word).casefold()
-        for word in (*request.names, request.treated_label, request.control_label)
-    ]
+    words = [tidy_text(word).casefold() for word in (*request.names, *request.arms)]
 
     def rank(encoding: str) -> tuple[int, int, float]:
         text = tidy_text(sample.decode(encoding, "replace")).casefold()

@@ -1,9 +1,9 @@
 """What a caller asks of a file, and what a format's reader hands back."""
 
 import codecs
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -13,59 +13,43 @@ from rrelab._input.reading import Reading
 from rrelab._types import Floats, Ints
 
 
-@dataclass(frozen=True)
 class Request:
     """The options of ``Trial.from_file``, checked. None leaves a decision to the reader."""
 
-    names: list[str]  # the outcome, the treatment, and then the covariates and groups
-    covariates: list[str]
-    strata: list[str]
-    clusters: list[str]
-    treated_label: object
-    control_label: object
-    encoding: str | None
-    sep: str | None
-    quotechar: str | None
-    decimal: str | None
-    sheet: str | int | None
-    header_row: int | None
-    skip_rows: frozenset[int] | None
-    categorical: list[str]
-    numeric: list[str]
-    na_values: dict[str, list[object]]
-    keep_default_na: bool
-
-    @classmethod
-    def checked(cls, given: dict[str, Any]) -> Self:
-        """From the arguments of ``Trial.from_file``, by name."""
-        outcome, treatment = given["outcome"], given["treatment"]
-        roles = {role: as_names(given[role]) for role in ("covariates", "strata", "clusters")}
-        names = [str(name) for name in role_names(outcome, treatment, *roles.values())]
-        given |= {role: [*dict.fromkeys(map(str, named))] for role, named in roles.items()}
-        require_choice((None, ".", ","), decimal=given["decimal"])
-        require_flag(keep_default_na=given["keep_default_na"])
-        _require_text_options(given["encoding"], given["sep"], given["quotechar"])
-        if given["header_row"] is not None:
-            require_count(1, header_row=given["header_row"])
-        if given["skip_rows"] is not None:
-            rows = as_names(given["skip_rows"])
-            for row in rows:
-                require_count(1, **{"Each of skip_rows": row})
-            given["skip_rows"] = frozenset(map(int, rows))
-        for kind in ("categorical", "numeric"):
-            given[kind] = [str(name) for name in as_names(given[kind])]
-            known = names[2:] if kind == "categorical" else given["covariates"]
-            _require_among(known, kind, given[kind], "covariates")
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        roles = [as_names(given[role]) for role in ("covariates", "strata", "clusters")]
+        # The outcome, the treatment, and then the covariates and groups.
+        self.names = [*map(str, role_names(given["outcome"], given["treatment"], *roles))]
+        self.roles = [[*dict.fromkeys(map(str, named))] for named in roles]
+        self.arms: tuple[object, object] = given["treated_label"], given["control_label"]
+        self.encoding: str | None = given["encoding"]
+        self.sep: str | None = given["sep"]
+        self.quotechar: str | None = given["quotechar"]
+        self.decimal: str | None = given["decimal"]
+        self.sheet: str | int | None = given["sheet"]
+        self.header_row: int | None = given["header_row"]
+        self.keep_default_na: bool = given["keep_default_na"]
+        require_choice((None, ".", ","), decimal=self.decimal)
+        require_flag(keep_default_na=self.keep_default_na)
+        _require_text_options(self.encoding, self.sep, self.quotechar)
+        if self.header_row is not None:
+            require_count(1, header_row=self.header_row)
+        rows = as_names(given["skip_rows"])
+        for row in rows:
+            require_count(1, **{"Each of skip_rows": row})
+        self.skip_rows = None if given["skip_rows"] is None else frozenset(map(int, rows))
+        covariates, strata, clusters = self.roles
+        categorical = _among(self.names[2:], "categorical", given["categorical"], "covariates")
         # As numbers, the clusters "1.1" and "1.10" would be one.
-        given["categorical"] += given["strata"] + given["clusters"]
-        if both := [name for name in given["numeric"] if name in given["categorical"]]:
+        self.categorical = categorical + strata + clusters
+        self.numeric = _among(covariates, "numeric", given["numeric"], "covariates")
+        if both := [name for name in self.numeric if name in self.categorical]:
             raise ValueError(f"Both categorical and numeric name {listing(both)}. Choose one.")
         markers = given["na_values"]
         if not isinstance(markers, Mapping):
-            markers = dict.fromkeys(names, as_names(markers))
-        given["na_values"] = {str(name): as_names(values) for name, values in markers.items()}
-        _require_among(names, "na_values", given["na_values"], "columns asked for")
-        return cls(names, *(given[option.name] for option in fields(cls)[1:]))
+            markers = dict.fromkeys(self.names, as_names(markers))
+        self.na_values = {str(name): as_names(values) for name, values in markers.items()}
+        _among(self.names, "na_values", self.na_values, "columns asked for")
 
 
 @dataclass(frozen=True)
@@ -88,11 +72,14 @@ class Table:
     typed: bool = False  # whether its text and its categories are so by the writer's choice
 
 
-def _require_among(known: list[str], option: str, named: Iterable[str], what: str) -> None:
+def _among(known: list[str], option: str, given: Any, what: str) -> list[str]:
+    """The names that an option gives, once each is known."""
+    named = [str(name) for name in as_names(given)]
     if strangers := [name for name in named if name not in known]:
         raise ValueError(
             f"{option} names {listing(strangers)}, but the {what} are: {listing(known) or 'none'}."
         )
+    return named
 
 
 def _require_text_options(encoding: Any, sep: Any, quotechar: Any) -> None:
