@@ -11,11 +11,7 @@ from rrelab._input.files.request import Request
 from rrelab._input.files.source import Source
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
-}
+_UNICODE = "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"
 # What spreadsheets and statistics programs write, the commonest first. Given a free choice, the
 # detector reads a few Western names as Baltic DOS.
 _LEGACY = [
@@ -38,15 +34,13 @@ def as_utf8(source: Source, request: Request) -> tuple[bytes, str]:
                 f"{source.name} is not all {encoding} text ({error}). Pass its encoding, e.g. "
                 "encoding='cp1252', or save it again as CSV UTF-8."
             ) from None
-    if b"\0" in data:  # fixed-width exports pad with it
-        data = data.replace(b"\0", b"")
-    return data, encoding
+    return data.replace(b"\0", b""), encoding  # fixed-width exports pad with NULs
 
 
 def _unicode_form(data: bytes) -> str | None:
-    for encoding, marks in _MARKS.items():
-        if data.startswith(marks):
-            return encoding
+    for form in _UNICODE:
+        if data.startswith("\ufeff".encode(form)):
+            return re.sub("-[lb]e", "", form)  # the mark itself gives the order of the bytes
     # Without a mark, UTF-16 shows by the zero byte beside each digit and separator.
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > min(len(data), 4096) / 16 + 8 * min(even, odd):
