@@ -138,9 +138,8 @@ def sorted_levels(column: pd.Series) -> tuple[Ints, NDArray[np.str_]]:
 
 def _level_codes(column: pd.Series) -> Floats:
     codes, levels = sorted_levels(column)
-    if len(levels) == len(column) or len(levels) > min(
-        max(len(column) / 2, FEW_LEVELS), MOST_CATEGORIES
-    ):
+    most = min(max(len(column) / 2, FEW_LEVELS), MOST_CATEGORIES, len(column) - 1)
+    if len(levels) > most:
         amounts = " If they are amounts, use pd.to_numeric." * any(map(is_number, column))
         raise ValueError(
             f"Column {column.name!r} has {len(levels):,} levels in {len(column):,} rows, like an "

@@ -26,11 +26,9 @@ def role_names(outcome: Hashable, treatment: Hashable, *others: Any) -> list[Has
     for name in names:
         if not isinstance(name, Hashable):
             raise TypeError(f"Give each column by its name, not as a {type(name).__name__}.")
-    clusters = as_names(others[-1])  # each arm may number its own
-    for name, roles in (
-        (outcome, 1),
-        (treatment, 1 + (treatment in clusters and len(clusters) > 1)),
-    ):
+    clusters = as_names(others[-1])
+    names_clusters = treatment in clusters and len(clusters) > 1  # each arm may number its own
+    for name, roles in ((outcome, 1), (treatment, 2 if names_clusters else 1)):
         if names.count(name) > roles:
             raise ValueError(
                 f"Column {name!r} is given in two roles. The outcome, the treatment and the "

@@ -52,27 +52,24 @@ def opened(path: Any) -> Source:
         raise TypeError("The file was opened as text. Pass its path, or open it with mode 'rb'.")
     name, data = ("The file", _bounded(path)) if hasattr(path, "read") else _from_disk(path)
     if data.startswith(b"\x1f\x8b"):
+        # The trailer gives the unpacked size, modulo 4 GB. Deflate packs by 1,032 to 1 at most, so
+        # a smaller file whose trailer is past the limit was cut short.
+        if len(data) > MOST_BYTES / 1032:
+            require_size(name, int.from_bytes(data[-4:], "little"))
         try:
-            # The trailer gives the unpacked size, but only modulo 4 GB.
-            require_size(name, int.from_bytes(data[-4:], "little") * _may_hold_the_limit(data))
             data = _bounded(gzip.GzipFile(fileobj=io.BytesIO(data)))
         except (OSError, EOFError, zlib.error) as error:
             raise damaged(name, "gzip", error) from None
     if not data or data.isspace():
         raise ValueError(f"{name} is empty. Export it again.")
-    for kind, signature in _NOT_READ.items():
-        if re.match(signature, data[:200]):
-            raise ValueError(
-                f"{name} is {kind}, which from_file does not read. Save the table as CSV, or "
-                "load it yourself and pass it to Trial.from_frame."
-            )
-    kinds = (kind for kind, signature in _SIGNATURES.items() if re.match(signature, data))
-    return Source(name, data, next(kinds, "text"))
-
-
-def _may_hold_the_limit(packed: bytes) -> bool:
-    """Deflate packs by 1,032 to 1 at most. A smaller file with such a trailer was cut short."""
-    return len(packed) > MOST_BYTES / 1032
+    signatures = (_SIGNATURES | _NOT_READ).items()
+    kind = next((kind for kind, start in signatures if re.match(start, data[:200])), "text")
+    if kind in _NOT_READ:
+        raise ValueError(
+            f"{name} is {kind}, which from_file does not read. Save the table as CSV, or load it "
+            "yourself and pass it to Trial.from_frame."
+        )
+    return Source(name, data, kind)
 
 
 def _from_disk(path: Any) -> tuple[str, bytes]:
