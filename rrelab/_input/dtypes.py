@@ -62,16 +62,12 @@ def plain_series(values: Any) -> pd.Series:
         column = pd.Series(values)
     except OverflowError:  # pandas 2 cannot keep a huge integer unless it is told how
         column = pd.Series(values, dtype=object)
-    if isinstance(column.dtype, pd.ArrowDtype) and not (
-        column.dtype.kind in "iu" and column.hasnans
-    ):
+    is_whole_with_gaps = column.dtype.kind in "iu" and column.hasnans
+    if isinstance(column.dtype, pd.ArrowDtype) and not is_whole_with_gaps:
         converted = column.array.__arrow_array__().to_pandas()
         column = converted.set_axis(column.index).rename(column.name)
-    if column.dtype.kind == "f":
-        if not isinstance(column.dtype, np.dtype):
-            column = pd.Series(
-                column.to_numpy(float, na_value=np.nan), column.index, name=column.name
-            )
-        if column.dtype == float and (zeros := column.to_numpy() == _TRANSPORT_ZERO).any():
-            column = column.mask(zeros, 0.0)
+    if column.dtype.kind == "f" and not isinstance(column.dtype, np.dtype):
+        column = column.astype(float)
+    if column.dtype == float and (zeros := column.to_numpy() == _TRANSPORT_ZERO).any():
+        column = column.mask(zeros, 0.0)
     return column
