@@ -1,14 +1,14 @@
 """Bringing a saved study up to date: recheck what it holds, then add what it lacks."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
-from rrelab.simulation.fingerprint import versions
-from rrelab.simulation.scenarios import Cell
+from rrelab.simulation.fingerprint import fingerprint, versions
+from rrelab.simulation.scenarios import Analysis, Cell
 from rrelab.simulation.store import Key, Rows, Store, seal
 from rrelab.simulation.workers import run_tasks
 
@@ -17,26 +17,22 @@ SAME_RESULT = 1e-7, 1e-9
 RECHECKS_PER_SAVE = 200  # a killed recheck goes on from there, and an early refusal writes nothing
 
 
-def fill(
-    store: Store,
-    replicate: Callable[[Cell, int], Rows],
-    fingerprint: Callable[[], bytes],
-    cells: Sequence[Cell],
-    count: int,
-    n_jobs: int,
-) -> None:
-    """Leave ``count`` replications of each cell in the store, all as ``replicate`` gives them."""
-    code, (saved, seals) = fingerprint(), store.saved()
+def fill(store: Store, analyse: Analysis, cells: list[Cell], count: int, n_jobs: int) -> None:
+    """Leave ``count`` replications of each cell in the store, all as ``analyse`` gives them."""
+    draws = sorted((cell.key, cell.scenario.draw) for cell in cells)
+    # Work that is not saved is never resumed, so it needs no fingerprint.
+    present_code = partial(fingerprint, analyse, draws) if store.name else bytes
+    code, saved, seed = present_code(), store.saved, store.parameters["seed"]
     cell_of = {cell.key: cell for cell in cells}
     is_older = bool(saved) and store.first_versions().get("rrelab") != versions()["rrelab"]
     agreed, outdated = list[Rows](), list[Rows]()
 
     def run(keys: Iterable[Key], take: Callable[[Rows], None], label: str) -> None:
-        tasks = [partial(replicate, cell_of[key[:-1]], key[-1]) for key in keys]
+        tasks = [partial(cell_of[key[:-1]].replicate, analyse, seed, key[-1]) for key in keys]
         run_tasks(tasks, take, n_jobs, label)
 
     def recheck(rows: Rows) -> None:
-        by_other_code = seal(code, before := saved[store.key(rows)]) not in seals
+        by_other_code = seal(code, before := saved[store.key(rows)]) not in store.seals
         if _is_outdated(store, before, rows, may_be=by_other_code and is_older):
             outdated.append(rows)
         elif by_other_code:
@@ -49,7 +45,7 @@ def fill(
         saved[store.key(rows)] = held = store.add(rows, code, afresh=afresh)
         _is_outdated(store, held, rows, may_be=False)  # another run may have saved this one first
 
-    doubtful = [key for key, rows in saved.items() if seal(code, rows) not in seals]
+    doubtful = [key for key, rows in saved.items() if seal(code, rows) not in store.seals]
     run(dict.fromkeys([*_spot_checks(store, saved), *doubtful]), recheck, "Rechecking")
     store.confirm(agreed, code)
     for rows in outdated:  # only now, so that a study which is refused stays as it was
@@ -57,7 +53,7 @@ def fill(
     wanted = [(*cell.key, replication) for replication in range(count) for cell in cells]
     run([key for key in wanted if key not in saved], add, "Replications")
     # A function that fills a cache or a log as it runs is still the function that made the rows.
-    if (afterwards := fingerprint()) != code:
+    if (afterwards := present_code()) != code:
         store.confirm(list(saved.values()), afterwards)
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrelab._input.options import require_number
+from rrelab.inference.comparison import note_on
 from rrelab.inference.interval import Interval
 from rrelab.simulation.settings import ERRORS, TRUE_EFFECT, Errors, draw_trial
 from rrelab.trial import Trial
@@ -68,6 +69,8 @@ class Scenario:
 
 
 Scenarios = Mapping[str, Scenario | tuple[Callable[[np.random.Generator], Trial], float]]
+# From a trial and the seed of its shuffles to each row's interval, by label.
+Analysis = Callable[[Trial, np.random.SeedSequence], dict[str, Interval]]
 
 
 class Cell(NamedTuple):
@@ -88,15 +91,23 @@ class Cell(NamedTuple):
         targets = {label: float(value) for label, value in self.scenario.targets.items()}
         return [float(self.scenario.effect), targets]
 
-    def verdict(self, label: str, interval: Interval) -> tuple[Any, ...]:
-        """The truth, whether it was covered, and whether there was a warning."""
+    def replicate(self, analyse: Analysis, seed: int, replication: int) -> list[tuple[Any, ...]]:
+        """One trial's rows. Its seeds depend on nothing but the study's seed and its own place."""
+        seeds = np.random.SeedSequence(seed, spawn_key=(*self.seed_key, replication))
+        drawing, shuffling = seeds.spawn(2)
+        found = analyse(self.draw(np.random.default_rng(drawing)), shuffling)
+        return [(*self.key, replication, *self._row(label, one)) for label, one in found.items()]
+
+    def _row(self, label: str, interval: Interval) -> tuple[Any, ...]:
+        """A scenario's row ends with the truth, whether it was covered, and whether warned of."""
+        row = label, interval.estimate, interval.low, interval.high, note_on(interval)
         if not self.has_verdicts:
-            return ()
+            return row
         truth = float(self.scenario.targets.get(label, self.scenario.effect))
         # What a test rejects is a constant effect, which says nothing of any other target.
         ends = () if label in self.scenario.targets else interval._rejected
         rejected = any(abs(end - truth) <= interval._rounding for end in ends)
-        return truth, truth in interval and not rejected, bool(interval._doubts)
+        return *row, truth, truth in interval and not rejected, bool(interval._doubts)
 
 
 def paper_cells(settings: Any, errors: Any, shares: Any, n_units: int) -> list[Cell]:

@@ -51,18 +51,22 @@ class Store(Database):
     ``claim`` comes first, unless the study is only to be read.
     """
 
-    def claim(self, parameters: dict[str, Any], version: int, *, keep_seed: bool) -> int:
-        """Record the parameters, or refuse if rows were saved with others. Returns the seed."""
-        self.version, self.columns = version, list(_COLUMNS[version])
-        self._claimed: dict[str, Any] = json.loads(json.dumps(parameters))
+    def claim(self, parameters: dict[str, Any], *, keep_seed: bool) -> None:
+        """Record the parameters, or refuse if rows were saved with others. Then read those rows."""
+        self.version = 2 if "scenarios" in parameters else 1
+        self.columns = list(_COLUMNS[self.version])
+        self.parameters: dict[str, Any] = json.loads(json.dumps(parameters))
+        self.saved: dict[Key, Rows] = {}  # the first replication of every cell first
         self.require_whole()
         with self.transaction():
             begun = self._header().has_rows
         with self.transaction(write=not begun):
             if keep_seed:
-                self._claimed["seed"] = self._header().parameters.get("seed", parameters["seed"])
+                self.parameters["seed"] = self._header().parameters.get("seed", parameters["seed"])
             self._hold_claim()
-        return int(self._claimed["seed"])
+            for row in self.execute("SELECT * FROM results ORDER BY replication, rowid"):
+                self.saved.setdefault(self.key([row]), []).append(row)
+            self.seals = set(self._values("seals"))
 
     def key(self, rows: Rows) -> Key:
         return rows[0][: len(_KEYS[self.version])]
@@ -86,16 +90,6 @@ class Store(Database):
         if replications:
             with suppress(PermissionError), self.transaction(write=True):
                 self._seal(replications, code)
-
-    def saved(self) -> tuple[dict[Key, Rows], set[int]]:
-        """The rows by trial, the first replication of every cell first; and the seals."""
-        found: dict[Key, Rows] = {}
-        with self.transaction():
-            if self._header().has_rows:
-                self._hold_claim()  # another run may have begun the study since
-                for row in self.execute("SELECT * FROM results ORDER BY replication, rowid"):
-                    found.setdefault(self.key([row]), []).append(row)
-            return found, set(self._values("seals"))
 
     def first_versions(self) -> dict[str, str]:
         """What the study began with; nothing, if it is older than that record."""
@@ -152,13 +146,13 @@ class Store(Database):
             self.execute("DROP TABLE IF EXISTS results")
             self.execute("CREATE TABLE study (format INTEGER, parameters TEXT)")
             self.execute(f"CREATE TABLE results ({columns}, PRIMARY KEY ({key}))")
-            parameters = json.dumps(self._claimed)
+            parameters = json.dumps(self.parameters)
             self.execute("INSERT INTO study VALUES (?, ?)", (self.version, parameters))
         elif self.version != header.format:
             held = "scenarios" if self.version == 1 else "the paper's settings"
             raise ValueError(f"That file is for a study of {held}. Give this one its own path.")
         else:
-            _require_same_parameters(header.parameters, self._claimed)
+            _require_same_parameters(header.parameters, self.parameters)
 
     def _seal(self, replications: list[Rows], code: bytes) -> None:
         self.execute("CREATE TABLE IF NOT EXISTS versions (versions TEXT UNIQUE)")

@@ -2,65 +2,31 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral
 from os import PathLike
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from rrelab._input.options import generator, listing, require_choice, require_count
 from rrelab._types import Seed
-from rrelab.estimators import Estimator, capabilities_of
+from rrelab.estimators import capabilities_of
 from rrelab.inference import comparison
 from rrelab.inference.comparison import CENTRING, Estimators
 from rrelab.inference.interval import Interval
 from rrelab.inference.permutation import Resampling
 from rrelab.simulation.database import for_writing
-from rrelab.simulation.fingerprint import fingerprint
 from rrelab.simulation.resuming import fill
-from rrelab.simulation.scenarios import Cell, Scenarios, own_cells, paper_cells
+from rrelab.simulation.scenarios import Scenarios, own_cells, paper_cells
 from rrelab.simulation.settings import ERRORS, SETTINGS, Errors
-from rrelab.simulation.store import Rows, Store
+from rrelab.simulation.store import Store
 from rrelab.simulation.summary import summarize as summarize  # old pickles look for it here
 from rrelab.trial import Trial
 
 CORRECTIONS = 1  # how often the recommended intervals have changed since format 1 was released
 SHARES = (0.5, 0.25)
-
-
-@dataclass(frozen=True)
-class _Plan:
-    estimators: dict[str, Estimator]
-    intervals: dict[str, Callable[[Trial], Interval]]
-    interval: str
-    n_resamples: int
-    confidence_level: float
-    seed: int
-
-    def replicate(self, cell: Cell, replication: int) -> Rows:
-        """One trial's rows. Its seeds depend on nothing but the study's seed and its own place."""
-        seeds = np.random.SeedSequence(self.seed, spawn_key=(*cell.seed_key, replication))
-        drawing, shuffling = seeds.spawn(2)
-        trial, center = cell.draw(np.random.default_rng(drawing)), CENTRING[self.interval]
-        resampling = Resampling(self.n_resamples, self.confidence_level, center, shuffling)
-        found = comparison.comparison_rows(trial, list(self.estimators.values()), resampling)
-        found += [comparison.row_of(partial(one, trial)) for one in self.intervals.values()]
-        return [
-            (*cell.key, replication, label, one.estimate, one.low, one.high)
-            + (comparison.note_on(one), *cell.verdict(label, one))
-            for label, one in zip([*self.estimators, *self.intervals], found, strict=True)
-        ]
-
-    def parameters(self) -> dict[str, Any]:
-        """What a saved study must agree on. Only the rank estimators' rows were never corrected."""
-        labels = {"estimators": list(self.estimators), "intervals": list(self.intervals)}
-        named = vars(self) | labels
-        kinds = {capabilities_of(one).interval for one in self.estimators.values()}
-        corrected = self.interval == "recommended" and kinds - {"rank"}
-        return named | {"corrections": CORRECTIONS} if corrected else named
 
 
 def run_study(
@@ -165,15 +131,11 @@ def run_study(
     [['rosenbaum', 3, 0]]
     """
     require_count(1, replications=replications)
+    as_in_paper = settings is SETTINGS and errors is ERRORS and treated_shares is SHARES
     if scenarios is None:
         cells = paper_cells(settings, errors, treated_shares, n_units)
         sources = {"n_units": int(n_units), "cells": sorted(cell.key for cell in cells)}
-    elif (
-        settings is not SETTINGS
-        or errors is not ERRORS
-        or treated_shares is not SHARES
-        or n_units != 1000
-    ):
+    elif not as_in_paper or n_units != 1000:
         raise ValueError(
             "settings, errors, treated_shares and n_units describe the paper's trials. With "
             "scenarios, leave them out: each scenario's function draws a whole trial."
@@ -198,14 +160,26 @@ def run_study(
         )
     seed = int(rng) if isinstance(rng, Integral) else int(generator(rng).integers(2**63))
     Resampling(n_resamples, confidence_level, False, seed).position()  # refuses before any work
-    version = 1 if scenarios is None else 2
-    plan = _Plan(chosen, intervals, interval, int(n_resamples), float(confidence_level), seed)
-    draws = {cell.key: cell.scenario.draw for cell in cells}
-    code = partial(fingerprint, chosen, intervals, sorted(draws.items()))
+    parameters = {
+        "estimators": list(chosen),
+        "intervals": list(intervals),
+        "interval": interval,
+        "n_resamples": int(n_resamples),
+        "confidence_level": float(confidence_level),
+        "seed": seed,
+    }
+    kinds = {capabilities_of(one).interval for one in chosen.values()}
+    if interval == "recommended" and kinds - {"rank"}:  # rank intervals were never corrected
+        parameters["corrections"] = CORRECTIONS
+
+    def analyse(trial: Trial, shuffling: np.random.SeedSequence) -> dict[str, Interval]:
+        resampling = Resampling(n_resamples, confidence_level, CENTRING[interval], shuffling)
+        found = comparison.comparison_rows(trial, list(chosen.values()), resampling)
+        found += [comparison.row_of(partial(one, trial)) for one in intervals.values()]
+        return dict(zip([*chosen, *intervals], found, strict=True))
+
     with closing(Store(for_writing(path))) as store:
-        seed = store.claim(plan.parameters() | sources, version, keep_seed=rng is None)
-        replicate = replace(plan, seed=seed).replicate
-        # Work that is not saved is never resumed, so it needs no fingerprint.
-        fill(store, replicate, bytes if path is None else code, cells, replications, n_jobs)
+        store.claim(parameters | sources, keep_seed=rng is None)
+        fill(store, analyse, cells, replications, n_jobs)
         results = store.results()
     return results[results.replication < replications].reset_index(drop=True)
