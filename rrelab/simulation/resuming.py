@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def fill(store: Store, analyse: Analysis, cells: list[Cell], count: int, n_jobs:
         _is_outdated(store, held, rows, may_be=False)  # another run may have saved this one first
 
     doubtful = [key for key, rows in saved.items() if seal(code, rows) not in store.seals]
-    run(dict.fromkeys([*_spot_checks(store, saved), *doubtful]), recheck, "Rechecking")
+    run(dict.fromkeys([*_spot_checks(store), *doubtful]), recheck, "Rechecking")
     store.confirm(agreed, code)
     for rows in outdated:  # only now, so that a study which is refused stays as it was
         add(rows, afresh=True)
@@ -57,18 +57,15 @@ def fill(store: Store, analyse: Analysis, cells: list[Cell], count: int, n_jobs:
         store.confirm(list(saved.values()), afterwards)
 
 
-def _spot_checks(store: Store, saved: dict[Key, Rows]) -> list[Key]:
+def _spot_checks(store: Store) -> list[Key]:
     """For changes that no fingerprint shows: each cell's first replication, and its wildest."""
     low, high = map(store.columns.index, ("low", "high"))
 
     def longest(key: Key) -> float:
-        ends = [(row[low], row[high]) for row in saved[key]]
+        ends = [(row[low], row[high]) for row in store.saved[key]]
         return max(math.inf if None in pair else float(pair[1] - pair[0]) for pair in ends)
 
-    by_cell: dict[Key, list[Key]] = {}
-    for key in saved:
-        by_cell.setdefault(key[:-1], []).append(key)
-    cells = by_cell.values()
+    cells = [list(keys) for _, keys in groupby(sorted(store.saved), lambda key: key[:-1])]
     return [keys[0] for keys in cells] + [max(keys, key=longest) for keys in cells]
 
 

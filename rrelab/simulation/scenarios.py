@@ -114,17 +114,15 @@ def paper_cells(settings: Any, errors: Any, shares: Any, n_units: int) -> list[C
     lists: Any = ([value] if np.isscalar(value) else value for value in (settings, errors, shares))
     if not (keys := dict.fromkeys(product(*lists))):
         raise ValueError("Give at least one each of settings, errors and treated_shares.")
-    for setting, law, share in keys:  # refuses a bad one before any work starts
-        draw_trial(setting, law, n_units=n_units, treated_share=share, rng=0)
-    return [
-        _paper_cell(int(setting), ERRORS[ERRORS.index(law)], float(share), int(n_units))
-        for setting, law, share in keys
-    ]
+    return [_paper_cell(setting, law, share, n_units) for setting, law, share in keys]
 
 
 def _paper_cell(setting: int, errors: Errors, share: float, n_units: int) -> Cell:
+    draw_trial(setting, errors, n_units=n_units, treated_share=share, rng=0)  # refuses a bad one
+    setting, errors, share = int(setting), ERRORS[ERRORS.index(errors)], float(share)
+
     def draw(rng: np.random.Generator) -> Trial:
-        return draw_trial(setting, errors, n_units=n_units, treated_share=share, rng=rng)
+        return draw_trial(setting, errors, n_units=int(n_units), treated_share=share, rng=rng)
 
     seed_key = setting, ERRORS.index(errors), round(share * 10**6)
     return Cell((setting, errors, share), seed_key, Scenario(draw, TRUE_EFFECT), has_verdicts=False)
