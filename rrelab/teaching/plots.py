@@ -174,8 +174,7 @@ def forest_plot(
     ['Difference in means', 'Rosenbaum']
     """
     values = _numbers(table, ["estimate", "low", "high"], "compare")
-    if ax is None:
-        _, ax = figure(height=0.9 + 0.32 * len(table))
+    fig, ax = _given_or_new(ax, height=0.9 + 0.32 * len(table))
     left, right = _limits(values)
 
     ax.axvline(0, color="0.6", linewidth=0.8)
@@ -194,7 +193,7 @@ def forest_plot(
     ax.set_yticks(range(len(table)), labels, parse_math=False)
     ax.set_xlabel(xlabel, parse_math=False)
     ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5))
-    return _figure_of(ax)
+    return fig
 
 
 def shift_plot(
@@ -244,8 +243,7 @@ def shift_plot(
     'A constant effect fits in the band'
     """
     values = _numbers(table, ["gap", "low", "high"], "shift_function")
-    if ax is None:
-        _, ax = figure(height=3.1)
+    fig, ax = _given_or_new(ax, height=3.1)
     margins = np.abs(values[:, 1:] - values[:, :1])
     # One wild record can be an end of the band, and must not flatten the rest.
     reach = 4 * np.median(margins[np.isfinite(margins)]) if np.isfinite(margins).any() else 0
@@ -260,7 +258,7 @@ def shift_plot(
     ax.set_title(title, fontsize=10)
     ax.set_ylabel(ylabel, parse_math=False)
     ax.set(xlabel="Quantile level", xlim=(0, 1), ylim=(bottom, top))
-    return _figure_of(ax)
+    return fig
 
 
 def bounds_plot(table: pd.DataFrame, *, xlabel: str = "Effect", ax: Axes | None = None) -> Figure:
@@ -303,8 +301,7 @@ def bounds_plot(table: pd.DataFrame, *, xlabel: str = "Effect", ax: Axes | None 
     'At least 3 of 20 units gained something'
     """
     low = _numbers(table, ["low"], "effect_bounds")[:, 0]
-    if ax is None:
-        _, ax = figure(height=3.1)
+    fig, ax = _given_or_new(ax, height=3.1)
     finite, (left, right) = low[np.isfinite(low)], _limits(low)
     edges, counts = np.r_[right, finite, left], np.arange(len(finite) + 1)
     ax.stairs(counts, edges, fill=True, color=COLORS["rosenbaum"], alpha=0.25, linewidth=0)
@@ -315,7 +312,7 @@ def bounds_plot(table: pd.DataFrame, *, xlabel: str = "Effect", ax: Axes | None 
     ax.set_xlabel(xlabel, parse_math=False)
     ax.set(ylabel="Units that gained\nthis much, at least", xlim=(left, right))
     ax.locator_params(axis="y", integer=True)
-    return _figure_of(ax)
+    return fig
 
 
 def _verdict(low: Floats, high: Floats) -> tuple[str, bool]:
@@ -347,7 +344,6 @@ def _limits(values: Floats) -> tuple[float, float]:
     return finite.min() - margin, finite.max() + margin
 
 
-def _figure_of(ax: Axes) -> Figure:
-    fig = ax.figure.figure
-    assert isinstance(fig, Figure)
-    return fig
+def _given_or_new(ax: Axes | None, height: float) -> tuple[Figure, Axes]:
+    """The axes to draw on, and the whole figure, even if they lie in a subfigure."""
+    return figure(height=height) if ax is None else (ax.figure.figure, ax)
