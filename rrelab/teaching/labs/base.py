@@ -17,7 +17,7 @@ from rrelab._input.options import generator, require_number, require_proportion
 from rrelab._types import Seed
 from rrelab.teaching.console import one_line, printable
 from rrelab.teaching.labs.scripts import joined, source
-from rrelab.teaching.labs.units import require_one_each
+from rrelab.teaching.labs.units import require_one_each, require_size
 from rrelab.teaching.live import view_of
 from rrelab.teaching.output import figcaption, is_static, picture_html, require_text
 
@@ -174,11 +174,7 @@ class Numbers(TraitType[list[float], Any]):
 
     def validate(self, lab: Any, value: Any) -> list[float]:
         numbers = read_values(value, str(self.name))
-        if not self._least <= len(numbers) <= self._most:
-            raise ValueError(
-                f"{self.name} has {len(numbers):,} values, and this lab takes from "
-                f"{self._least:,} to {self._most:,}. Pass that many, e.g. a random sample."
-            )
+        require_size(len(numbers), self._least, self._most, str(self.name), "values")
         if self._one_each:
             require_one_each(lab._given.n_units, str(self.name), numbers)
         return [float(number) for number in numbers]

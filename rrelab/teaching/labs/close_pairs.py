@@ -102,7 +102,7 @@ class ClosePairs(Lab):
             b = np.random.default_rng(1).normal(size=64)
             population = Population(b, b)
         require_population(population)
-        require_size(population.n_units, FEWEST_UNITS, MOST_UNITS, "population")
+        require_size(population.n_units, FEWEST_UNITS, MOST_UNITS, "The population")
         n_treated = population.n_units // 2 if n_treated is None else n_treated
         require_count(1, population.n_units - 1, n_treated=n_treated)
         self._given, b = population, population.b

@@ -95,7 +95,7 @@ class Residuals(Lab):
                 x=[22, 27, 31, 36, 40, 45, 49, 54, 58, 63, 67, 72],
             )
         require_trial(trial, instead="rosenbaum and rosenbaum_adjusted, for the two estimates")
-        require_size(trial.n_units, FEWEST_UNITS, MOST_UNITS, "trial")
+        require_size(trial.n_units, FEWEST_UNITS, MOST_UNITS, "The trial")
         if trial.x is None or trial.x.shape[1] != 1:
             raise ValueError(
                 f"The trial has {0 if trial.x is None else trial.x.shape[1]} covariate columns, "

@@ -80,7 +80,7 @@ class UnequalEffects(Lab):
             b = np.array([2, 3, 5, 6, 7, 9, 10, 12])
             population = Population(b + 2, b)
         require_population(population)
-        require_size(population.n_units, 2, MOST_UNITS, "population")
+        require_size(population.n_units, 2, MOST_UNITS, "The population")
         self._given = population
         super().__init__(caption, a=population.a, b=population.b, label=label)
 

@@ -3,13 +3,12 @@
 from collections.abc import Sized
 
 
-def require_size(n_units: int, least: int, most: int, what: str) -> None:
-    """Refuse a trial or population that the lab cannot draw."""
-    if not least <= n_units <= most:
-        remedy = "a larger one" if n_units < least else "a random sample of its units"
+def require_size(size: int, least: int, most: int, what: str, items: str = "units") -> None:
+    """Refuse a trial, a population or a list that the lab cannot draw."""
+    if not least <= size <= most:
+        remedy = "a larger one" if size < least else "a random sample"
         raise ValueError(
-            f"The {what} has {n_units:,} units, and this lab draws from {least} to {most}. "
-            f"Pass {remedy}."
+            f"{what} has {size:,} {items}, and this lab takes {least} to {most:,}. Pass {remedy}."
         )
 
 
