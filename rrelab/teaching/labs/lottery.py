@@ -1,6 +1,7 @@
 """The lab in which the reader reruns the lottery on a fixed population."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -12,7 +13,7 @@ from rrelab._input.options import require_choice, require_count
 from rrelab._types import Seed
 from rrelab.design import lottery_for
 from rrelab.population import Population, require_population
-from rrelab.teaching.labs.base import Lab, Level, Number, Numbers, Proposal, seed_from
+from rrelab.teaching.labs.base import Checked, Lab, Level, Number, Numbers, Proposal, seed_from
 from rrelab.teaching.labs.lottery_designs import DesignName, Layout, layouts, neighbours
 from rrelab.teaching.labs.lottery_posters import intervals_poster, rank_sums_poster
 from rrelab.teaching.labs.units import require_one_each
@@ -118,8 +119,8 @@ class Lottery(Lab):
 
     b = Numbers(2, MOST_UNITS)
     effect = Number()
-    n_treated = traitlets.Any().tag(sync=True)
-    n_draws = traitlets.Any().tag(sync=True)
+    n_treated = Checked(partial(require_count, 1), int)
+    n_draws = Checked(partial(require_count, 0, MOST_DRAWS), int)
     confidence_level = Level()
     # Not an Any, which would let None past the validator.
     design: "traitlets.TraitType[Any, Any]" = traitlets.TraitType(None).tag(sync=True)
@@ -164,26 +165,20 @@ class Lottery(Lab):
         require_choice(self._layouts, design=proposal["value"])
         return proposal["value"]
 
-    @traitlets.validate("b", "n_treated", "n_draws")
-    def _check(self, proposal: Proposal) -> object:
+    @traitlets.validate("b", "n_treated")
+    def _check_arms(self, proposal: Proposal) -> object:
         name, value = proposal["trait"].name, proposal["value"]
-        if name == "b":
-            if self._layouts:
-                require_one_each(self._given.n_units, name, value)
-            if self._opening and len(value) <= self.n_treated:
-                raise ValueError(
-                    f"b has {len(value)} values, and {self.n_treated} units are treated. "
-                    "Lower n_treated first."
-                )
-            return value
-        least, most = (0, MOST_DRAWS) if name == "n_draws" else (1, len(self.b) - 1)
-        require_count(least, most, **{name: value})
-        if name == "n_treated" and self._layouts and 2 * value != len(self.b):
+        b, n_treated = (value, self.n_treated) if name == "b" else (self.b, value)
+        if self._layouts:
+            require_one_each(self._given.n_units, "b", b)
+        if n_treated >= len(b):
+            raise ValueError(f"b allows from 1 to {len(b) - 1} treated units. Lower n_treated.")
+        if self._layouts and 2 * n_treated != len(b):
             raise ValueError(
-                f"With a design the lab treats half, so n_treated is {len(self.b) // 2}, not "
-                f"{value}. Leave out n_treated, or leave out design."
+                f"With a design the lab treats half, so n_treated is {len(b) // 2}, not "
+                f"{n_treated}. Leave out n_treated, or leave out design."
             )
-        return int(value)
+        return value
 
     @property
     def population(self) -> Population:
