@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
-from rrelab._types import Floats
+from rrelab._types import Bools
 from rrelab.teaching.labs.base import Lab, Numbers
 from rrelab.teaching.plots import style_of
 from rrelab.trial import Trial
@@ -35,11 +36,16 @@ class ArmsLab(Lab):
         return given.with_outcomes(y)
 
 
-def plot_arms(ax: Axes, treated: Floats, control: Floats, label: str) -> None:
+def plot_units(ax: Axes, x: NDArray[Any], y: NDArray[Any], z: Bools, **look: Any) -> None:
+    """For a poster: a point for each unit, in the style of its arm."""
+    for name, arm in [("treated", z), ("control", ~z)]:
+        style: dict[str, Any] = style_of(name) | {"linestyle": ""} | look
+        ax.plot(x[arm], y[arm], rasterized=bool(arm.sum() > 200), **style)
+
+
+def plot_arms(ax: Axes, trial: Trial, label: str) -> None:
     """For a poster: each arm as a row of points."""
-    for row, (name, arm) in enumerate([("control", control), ("treated", treated)]):
-        style: dict[str, Any] = style_of(name) | {"linestyle": ""}
-        ax.plot(arm, np.full(len(arm), row), rasterized=len(arm) > 200, **style)
+    plot_units(ax, trial.y, trial.z, trial.z)
     ax.set_yticks([0, 1], ["Control", "Treated"])
     ax.set_ylim(-0.7, 1.7)
     ax.set_xlabel(label, parse_math=False)

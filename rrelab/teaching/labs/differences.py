@@ -98,15 +98,13 @@ class Differences(ArmsLab):
         trial = super().trial
         mean, median = difference_in_means(trial), rosenbaum(trial)
         fig, (left, right) = figure(1, 2, height=2.5)
-        plot_arms(left, trial.treated, trial.control, self.label)
+        plot_arms(left, trial, self.label)
         differences = np.subtract.outer(trial.treated, trial.control).ravel()
         room = 1e-9 * np.abs(differences).max()  # so that equal differences still get bins
         span = (differences.min() - room, differences.max() + room)
         right.hist(differences, bins=15, range=span, color="0.8")
-        for name, value, words in [
-            ("difference_in_means", mean, "Mean"),
-            ("rosenbaum", median, "Median"),
-        ]:
+        centres = {"difference_in_means": ("Mean", mean), "rosenbaum": ("Median", median)}
+        for name, (words, value) in centres.items():
             right.axvline(value, **style_of(name) | {"marker": "", "label": f"{words} {value:.3g}"})
         right.set(xlabel="Treated minus control", ylabel="Pairs")
         right.margins(y=0.45)

@@ -1,7 +1,5 @@
 """The lottery lab in print."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,6 +8,7 @@ from rrelab.estimators.ranks import ranks
 from rrelab.inference.interval import Interval
 from rrelab.inference.inversion import accepted_effects
 from rrelab.inference.null_law import rank_sum_law
+from rrelab.teaching.labs.arms import plot_units
 from rrelab.teaching.plots import COLORS, figure, style_of
 from rrelab.trial import Trial
 
@@ -27,9 +26,8 @@ def rank_sums_poster(b: list[float], trials: list[Trial]) -> tuple[Figure, str]:
     n_draws, n_treated = len(trials), trials[0].n_treated
     sums, chances = rank_sum_law(q, n_treated)
     fig, (left, right) = figure(1, 2, height=2.6)
-    for name, arm in [("treated", z[:8]), ("control", ~z[:8])]:
-        lottery, unit = np.nonzero(arm)
-        left.plot(q[unit], lottery + 1, **style_of(name) | {"linestyle": "", "markersize": 5})
+    rank, lottery = np.meshgrid(q, np.arange(len(z[:8])) + 1)
+    plot_units(left, rank, lottery, z[:8], markersize=5)
     left.set(xlabel="Rank of the unit", ylabel="Lottery", ylim=(8.7, -1.2), yticks=[1, 4, 8])
     left.locator_params(axis="x", integer=True)
     left.legend(ncols=2, loc="upper center", frameon=False, fontsize="small", borderpad=0)
@@ -73,9 +71,7 @@ def _draw_units(ax: Axes, trial: Trial) -> None:
     for first, size in zip(groups.firsts, groups.sizes, strict=True):
         if len(groups) < trial.n_units:
             ax.axvspan(first + 0.65, first + size + 0.35, color="0.9", linewidth=0)
-    for name, arm in [("treated", trial.z), ("control", ~trial.z)]:
-        style: dict[str, Any] = style_of(name) | {"linestyle": "", "markersize": 4}
-        ax.plot(np.flatnonzero(arm) + 1, trial.y[arm], **style)
+    plot_units(ax, np.arange(trial.n_units) + 1, trial.y, trial.z, markersize=4)
     ax.set(xlabel="Unit", ylabel="Outcome")
     ax.locator_params(axis="x", integer=True)
     ax.legend(frameon=False, fontsize="small", borderpad=0, handletextpad=0)

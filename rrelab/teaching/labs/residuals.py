@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rrelab._engine.fits import centred_basis, least_squares_residuals
+from rrelab.teaching.labs.arms import plot_units
 from rrelab.teaching.labs.base import Lab, Number, Numbers, Words
 from rrelab.teaching.labs.units import require_size
-from rrelab.teaching.plots import figure, style_of
+from rrelab.teaching.plots import figure
 from rrelab.trial import Trial, require_trial
 
 FEWEST_UNITS, MOST_UNITS = 3, 60
@@ -126,8 +127,7 @@ class Residuals(Lab):
         for ax, heights, line in [(left, values, values - residuals), (right, residuals, 0 * x)]:
             ax.vlines(x, line, heights, color="0.7", linewidth=1, linestyle="-")
             ax.plot(x, line, color="0.3", linewidth=1, linestyle="-")
-            for name, arm in [("treated", trial.z), ("control", ~trial.z)]:
-                ax.plot(x[arm], heights[arm], **style_of(name) | {"linestyle": ""})
+            plot_units(ax, x, heights, trial.z)
             ax.set_xlabel(self.covariate_label, parse_math=False)
         less = f", less {self.tau0:g} if treated" if self.tau0 else ""
         left.set_ylabel(self.label + less, parse_math=False)

@@ -104,7 +104,7 @@ class Staircase(ArmsLab):
         low, high = np.clip([interval.low, interval.high], edges[0], edges[-1])
 
         fig, (left, right) = figure(1, 2, height=2.7)
-        plot_arms(left, trial.treated, trial.control, self.label)
+        plot_arms(left, trial, self.label)
         name = f"{100 * self.confidence_level:g}% interval"
         right.axvspan(low, high, color=COLORS["rosenbaum"], alpha=0.1, linewidth=0, label=name)
         right.axhline(sums.mean(), **style_of("theory") | {"label": "Null mean", "linewidth": 0.8})
