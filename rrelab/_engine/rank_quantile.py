@@ -1,7 +1,7 @@
-"""One order statistic of a rank estimator's size under shuffling, without most of the estimates.
+"""On which side of a value a rank estimator's size lies under shuffling, without the estimates.
 
 An estimate's size exceeds t when the leading arm's rank statistic is still above its mean after t
-is subtracted, which one count decides. Quickselect then needs only its pivots in full.
+is subtracted, which one count decides.
 """
 
 from typing import Protocol
@@ -10,9 +10,9 @@ import numpy as np
 
 from rrelab._engine import fits, lines
 from rrelab._engine.groups import Groups
-from rrelab._engine.shuffles import PerAssignment, Shuffles
+from rrelab._engine.shuffles import PerAssignment
 from rrelab._tolerances import NEGLIGIBLE, TINY
-from rrelab._types import Bools, Floats, Ints
+from rrelab._types import Bools, Floats
 
 
 class Statistic(Protocol):
@@ -62,42 +62,3 @@ class RankScreen:
 
     def _rounded(self, leads: Floats) -> Floats:
         return np.where(np.abs(leads) > self._slack, leads, 0)
-
-
-def size_quantile(
-    shuffles: Shuffles, screen: RankScreen, in_full: PerAssignment, position: int
-) -> tuple[float, int]:
-    """The sorted sizes' entry at ``position``, and how many of them ``in_full`` finds infinite."""
-    sizes = np.full(shuffles.count, np.nan)
-
-    def compute(rows: Ints) -> None:
-        rows = rows[np.isnan(sizes[rows])]
-        sizes[rows] = shuffles.apply(in_full, rows)
-
-    def exceeding(rows: Ints, threshold: float) -> Ints:
-        if threshold < 0:
-            return rows
-        unknown = rows[np.isnan(sizes[rows])]
-        surplus = shuffles.apply(screen.surplus_beyond(threshold), unknown)
-        compute(unknown[surplus == 0])  # the threshold lies between the middle two
-        return np.union1d(unknown[surplus > 0], rows[sizes[rows] > threshold])
-
-    leads = np.abs(shuffles.apply(screen.lead))
-    compute(np.flatnonzero(leads == 0))
-    active = np.flatnonzero(sizes != np.inf)
-    n_infinite = shuffles.count - len(active)
-    while position < len(active):
-        # Aim a little towards the middle, so that the larger side is the one discarded.
-        aim = round(position + 0.05 * ((len(active) - 1) / 2 - position))
-        compute(pivot := active[np.argpartition(leads[active], aim)[[aim]]])
-        size = float(sizes[pivot].item())
-        blur = screen.blur(size)
-        reaching = exceeding(active, size - blur)
-        if position < len(active) - len(reaching):
-            active = np.setdiff1d(active, reaching)
-            continue
-        above = exceeding(reaching, size + blur)
-        position, active = position - (len(active) - len(above)), above
-        if position < 0:
-            return size, n_infinite
-    return np.inf, n_infinite

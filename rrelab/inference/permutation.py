@@ -10,7 +10,6 @@ import numpy as np
 
 from rrelab._engine.groups import Groups
 from rrelab._engine.laws import normal_quantile
-from rrelab._engine.rank_quantile import size_quantile
 from rrelab._engine.shuffles import Batch, EveryAssignment, Shuffles
 from rrelab._input.options import generator, require_count, require_flag, require_proportion
 from rrelab._tolerances import snapped
@@ -180,9 +179,8 @@ class Permutations:
     adviser: Adviser
     resampling: Resampling
     others: Sequence[Estimator] = ()
-    """Estimators that will follow. Uncentred, they share each batch's arms and density fits."""
+    """If the shuffles are uncentred, all the estimators, to share each batch's arms and fits."""
     _accepted: dict[int, Found] = field(default_factory=dict)
-    _batched: dict[int, Floats] = field(default_factory=dict)
 
     def interval(self, estimator: Estimator) -> Interval:
         trial, level, center = self.adviser.trial, self.resampling.level, self.resampling.center
@@ -268,29 +266,23 @@ class Permutations:
         self, null: Trial, estimator: Estimator, estimate: float, position: int | None
     ) -> Found:
         """The estimate, plus or minus a quantile of its size under the shuffles."""
-        one, shuffles = shuffled.Shuffled(null, estimator), self._shuffles(null.y)
-        if one.screen:
-            margin, n_undefined = size_quantile(
-                shuffles, one.screen, one.sizes_in_full, position or 0
-            )
-            excesses, _ = one.excesses(shuffles, np.arange(shuffles.count), abs(estimate))
-        else:
-            sizes = np.abs(self._batched_estimates(null, estimator, shuffles))
-            unsure = np.flatnonzero(np.isnan(sizes))
-            sizes[unsure] = shuffles.apply(one.sizes_in_full, unsure)
-            margin, n_undefined = float(np.sort(sizes)[position or 0]), int(np.isinf(sizes).sum())
-            excesses = sizes - abs(estimate)
-        n_extreme = np.count_nonzero(excesses >= -shuffled.rounding_at(null, estimate))
-        return Found(estimate - margin, estimate + margin, 0.0, int(n_extreme), n_undefined)
+        one = shuffled.Shuffled(null, estimator, self._shuffles(null.y))
+        if self.others and not one.screen:
+            one.known = np.abs(self._batched[id(estimator)])
+        margin = one.size_at(position or 0)
+        excesses = one.excesses(np.arange(len(one.known)), abs(estimate))
+        n_extreme = int(np.count_nonzero(excesses >= -shuffled.rounding_at(null, estimate)))
+        n_undefined = int(np.isinf(one.known).sum())
+        return Found(estimate - margin, estimate + margin, 0.0, n_extreme, n_undefined)
 
-    def _batched_estimates(self, null: Trial, estimator: Estimator, shuffles: Shuffles) -> Floats:
-        if id(estimator) not in self._batched:
-            group = {id(each): capabilities_of(each) for each in (estimator, *self.others)}
-            units = shuffled.units_of(null, any(can.needs_covariates for can in group.values()))
+    @cached_property
+    def _batched(self) -> dict[int, Floats]:
+        """The uncentred estimates of all the ``others``, from one pass over the shuffles."""
+        trial, group = self.adviser.trial, {id(one): capabilities_of(one) for one in self.others}
+        units = shuffled.units_of(trial, any(can.needs_covariates for can in group.values()))
 
-            def one_column_each(z: Bools) -> Floats:
-                batch = Batch(units, z)
-                return np.column_stack([c.batched(batch, **c.options) for c in group.values()])
+        def one_column_each(z: Bools) -> Floats:
+            batch = Batch(units, z)
+            return np.column_stack([can.batched(batch, **can.options) for can in group.values()])
 
-            self._batched.update(zip(group, shuffles.apply(one_column_each).T, strict=True))
-        return self._batched[id(estimator)]
+        return dict(zip(group, self._shuffles(trial.y).apply(one_column_each).T, strict=True))

@@ -55,35 +55,60 @@ def units_of(null: Trial, adjusted: bool) -> Units:
 
 
 class Shuffled:
-    """An estimator on a ``null`` trial, whose outcomes no assignment would change."""
+    """An estimator's sizes under shuffles of a ``null`` trial, whose outcomes none would change."""
 
-    def __init__(self, null: Trial, estimator: Estimator) -> None:
+    def __init__(self, null: Trial, estimator: Estimator, shuffles: Shuffles) -> None:
         self._null, self._estimator, self._can = null, estimator, capabilities_of(estimator)
-        self._units = units_of(null, self._can.needs_covariates)
+        self._shuffles, self._units = shuffles, units_of(null, self._can.needs_covariates)
+        self.known = np.full(shuffles.count, np.nan)
+        """NaN for a size that has not been needed, and infinity for one that is undefined."""
 
     @cached_property
     def screen(self) -> RankScreen | None:
         return self._can.screen(self._null.design.statistic, self._units, **self._can.options)
 
-    def sizes_in_full(self, z: Bools) -> Floats:
-        """For each row, by the estimator's definition; infinity where it is undefined."""
-        return np.abs(estimates_under(z, self._estimator, self._null))
+    def sizes(self, rows: Ints) -> Floats:
+        new = rows[np.isnan(self.known[rows])]
+        self.known[new] = np.abs(self._shuffles.apply(self._estimates, new))
+        return self.known[rows]
 
-    def sizes(self, z: Bools) -> Floats:
-        """The same by its batched form, wherever that is sure."""
-        sizes = np.abs(self._can.batched(Batch(self._units, z), **self._can.options))
-        unsure = np.isnan(sizes)
-        sizes[unsure] = self.sizes_in_full(z[unsure])
-        return sizes
+    def _estimates(self, z: Bools) -> Floats:
+        """By the batched form wherever that is sure, and elsewhere by the definition."""
+        estimates = np.array(self._can.batched(Batch(self._units, z), **self._can.options))
+        unsure = np.isnan(estimates)
+        estimates[unsure] = estimates_under(z[unsure], self._estimator, self._null)
+        return estimates
 
-    def excesses(self, shuffles: Shuffles, rows: Ints, size: float) -> tuple[Floats, int]:
-        """These rows' sizes less ``size``, and how many have none. A screen gives only the sign."""
-        surplus = np.zeros(len(rows))
+    def excesses(self, rows: Ints, size: float) -> Floats:
+        """These rows' sizes less ``size``. A screen gives only the sign."""
+        surplus, unknown = np.zeros(len(rows)), np.isnan(self.known[rows])
         if len(rows) > FEW_SHUFFLES and (screen := self.screen):
-            surplus = shuffles.apply(screen.surplus_beyond(size - screen.blur(size)), rows)
+            beyond = screen.surplus_beyond(size - screen.blur(size))
+            surplus[unknown] = self._shuffles.apply(beyond, rows[unknown])
         excesses, unsure = np.copysign(np.inf, surplus), surplus == 0
-        excesses[unsure] = (sizes := shuffles.apply(self.sizes, rows[unsure])) - size
-        return excesses, int(np.isinf(sizes).sum())
+        excesses[unsure] = self.sizes(rows[unsure]) - size
+        return excesses
+
+    def size_at(self, position: int) -> float:
+        """An entry of the sorted sizes. A screen leaves only quickselect's pivots to estimate."""
+        rows = np.arange(self._shuffles.count)
+        if not (screen := self.screen):
+            return float(np.sort(self.sizes(rows))[position])
+        leads = np.abs(self._shuffles.apply(screen.lead))
+        self.sizes(rows[leads == 0])  # only these can be undefined
+        rows, size = rows[self.known != np.inf], math.inf
+        while 0 <= position < len(rows):
+            # Aim a little towards the middle, so that the larger side is the one discarded.
+            aim = round(position + 0.05 * ((len(rows) - 1) / 2 - position))
+            size = self.sizes(rows[np.argpartition(leads[rows], aim)[[aim]]]).item()
+            blur = screen.blur(size)
+            reaching = rows[self.excesses(rows, size) >= -blur] if size > blur else rows
+            if position < len(rows) - len(reaching):
+                rows = np.setdiff1d(rows, reaching)
+            else:
+                above = reaching[self.excesses(reaching, size + 2 * blur) >= -blur]
+                position, rows = position - (len(rows) - len(above)), above
+        return size
 
 
 class InvertedTest:
@@ -104,7 +129,7 @@ class InvertedTest:
             step = fits.median_deviation(null.y) / math.sqrt(min(trial.n_treated, trial.n_control))
         else:
             pilot = np.arange(min(count, PILOT_SHUFFLES))
-            sizes = np.sort(self._shuffles.apply(Shuffled(null, self._estimator).sizes, pilot))
+            sizes = np.sort(Shuffled(null, self._estimator, self._shuffles).sizes(pilot))
             self.n_undefined = int(np.isinf(sizes).sum())
             step = float(sizes[int(len(sizes) * max(1 - 4 * needed / count, 0.25))])
         usable = DISTINCT * rounding < step < math.inf
@@ -126,11 +151,11 @@ class InvertedTest:
 
     def _size_excess(self, way: int, distance: float, rows: Ints) -> Floats:
         null, observed = without_effect(self._trial, self._centre + way * distance), distance
-        shuffled = Shuffled(null, self._estimator)
+        shuffled = Shuffled(null, self._estimator, self._shuffles)
         if not self._can.monotone:  # an iteration's own error must not reject the trial itself
-            observed = min(shuffled.sizes_in_full(null.z[None]).item(), distance)
-        excesses, n_undefined = shuffled.excesses(self._shuffles, rows, observed)
-        self.n_undefined = max(self.n_undefined, n_undefined)
+            observed = min(abs(estimates_under([null.z], self._estimator, null).item()), distance)
+        excesses = shuffled.excesses(rows, observed)
+        self.n_undefined = max(self.n_undefined, int(np.isinf(shuffled.known).sum()))
         return excesses
 
     def _score_excess(self, way: int, distance: float, rows: Ints) -> Floats:
