@@ -147,19 +147,16 @@ class Resampling:
         self.count, self.level, self.center = int(count), float(level), center
         self.seed = int(generator(rng).integers(2**63))
 
-    def position(self) -> int:
+    def position(self, n_listed: int = 0) -> int:
         """Which of the sorted sizes is the half-width, counting from zero."""
-        position = _position(self.level, self.count + 1)
+        n_assignments = n_listed or self.count + 1
+        position = max(math.ceil(snapped(self.level * n_assignments)) - 1, 0)
         if position >= self.count:
             raise ValueError(
                 f"{self.count:,} resamples cannot give a {100 * self.level:g}% interval. Set "
                 f"n_resamples to {math.ceil(snapped(self.level / (1 - self.level))):,} or more."
             )
         return position
-
-
-def _position(level: float, n_assignments: int) -> int:
-    return max(math.ceil(snapped(level * n_assignments)) - 1, 0)
 
 
 class Found(NamedTuple):
@@ -199,16 +196,15 @@ class Permutations:
         kind = "centred permutation" if center else "uncentred permutation"
         if center is None:
             kind = "inverted score test" if can.scores else "inverted permutation test"
-        count = self._listed.count if self._listed else self.resampling.count
-        tried = f"all {count:,} assignments" if self._listed else f"{count:,} resamples"
+        n_listed = self._listed.count if self._listed else 0
+        count, too_small = n_listed or self.resampling.count, out_of_reach(trial, level)
+        tried = f"all {count:,} assignments" if n_listed else f"{count:,} resamples"
         method = f"{kind}{trial.design.wording.suffix}, {tried}"
-        too_small, position = out_of_reach(trial, level), None
-        if not too_small:
-            position = _position(level, count) if self._listed else self.resampling.position()
+        position = None if too_small else self.resampling.position(n_listed)
         null = shuffled.without_effect(trial, estimate / response) if center else trial
         find = self._inverted if center is None else partial(self._by_shortcut, null)
         low, high, rounding, n_extreme, n_undefined = find(estimator, estimate, position)
-        own = not self._listed  # the trial's own assignment joins those that were drawn
+        own = not n_listed  # the trial's own assignment joins those that were drawn
         pvalue = (n_extreme + own) / (count + own)
         if position is None:
             return replace(whole_line(estimate, level, method, *doubts, *too_small), pvalue=pvalue)
