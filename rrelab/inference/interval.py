@@ -124,16 +124,9 @@ class Interval:
     def __contains__(self, tau: float) -> bool:
         return bool(self.low - self._rounding <= tau <= self.high + self._rounding)
 
-    def _numbers(self) -> list[str]:
-        """The estimate and the ends, with enough digits to tell them apart."""
-        size = max((abs(end) for end in (self.low, self.high) if math.isfinite(end)), default=0)
-        extra = math.log10(size / self.length) if size and 0 < self.length < math.inf else 0
-        digits = max(4 + min(max(int(extra), 0), 12), _digits_for(size))
-        return [f"{number:.{digits}g}" for number in (self.estimate, self.low, self.high)]
-
     def _as_text(self) -> tuple[str, str, str]:
         """The estimate, the name of the interval with its level, and the ends in brackets."""
-        estimate, low, high = self._numbers()
+        estimate, low, high = numbers_text(self.estimate, self.low, self.high)
         opening = "(" if math.isinf(self.low) else "["
         closing = ")" if math.isinf(self.high) else "]"
         name = f"{100 * self.confidence_level:g}% interval"
@@ -153,6 +146,14 @@ class Interval:
             facts["Standard error"] = f"{error:.{_digits_for(error)}g}"
         facts |= {"Method": self.method, "Note": self.note}
         return facts_html("An estimate and its interval", facts)
+
+
+def numbers_text(estimate: float, low: float, high: float) -> list[str]:
+    """With enough digits to tell them apart."""
+    size = max((abs(end) for end in (low, high) if math.isfinite(end)), default=0)
+    extra = math.log10(size / (high - low)) if size and 0 < high - low < math.inf else 0
+    digits = max(4 + min(max(int(extra), 0), 12), _digits_for(size))
+    return [f"{number:.{digits}g}" for number in (estimate, low, high)]
 
 
 def p_text(pvalue: float, *, bare: bool = False) -> str:

@@ -1,14 +1,14 @@
 """The frame that ``compare`` returns, which shows itself as a report would."""
 
 import textwrap
-from typing import Any
 
 import pandas as pd
 
 from rrelab._html import as_html, without_mathematics
-from rrelab.inference.interval import Interval, p_text
+from rrelab.inference.interval import numbers_text, p_text
 
 COLUMNS = ["estimate", "low", "high", "length", "method", "note", "pvalue", "df"]
+SHOWN = ["estimate", "low", "high", "pvalue"]
 WIDTH, LONGEST_LABEL = 96, 36
 
 
@@ -16,7 +16,7 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
     """A DataFrame in all but its display: the numbers, and then the methods and notes beneath."""
 
     @property
-    def _constructor(self) -> Any:
+    def _constructor(self) -> type["Comparison"]:
         return Comparison
 
     def _report(self) -> tuple[pd.DataFrame, list[str]] | None:
@@ -24,19 +24,14 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
         numbers = self.select_dtypes(float).columns.tolist()
         if self.empty or list(self) != COLUMNS or numbers != [*COLUMNS[:4], *COLUMNS[-2:]]:
             return None
-        cells = [
-            [
-                *Interval(row.estimate, row.low, row.high, 0, "")._numbers(),
-                p_text(row.pvalue, bare=True),
-            ]
-            for row in self.itertuples()
-        ]
+        shown = self[SHOWN].to_numpy().tolist()
+        cells = [[*numbers_text(*found), p_text(p, bare=True)] for *found, p in shown]
         lines = []
         for column in ("method", "note"):
             groups = self[self[column] != ""].groupby(column, sort=False).groups
             lines += [f"{column.title()}s:"] * bool(groups)
             lines += [f"  {', '.join(map(str, rows))}: {text}" for text, rows in groups.items()]
-        return pd.DataFrame(cells, self.index, ["estimate", "low", "high", "pvalue"]), lines
+        return pd.DataFrame(cells, self.index, SHOWN), lines
 
     def __repr__(self) -> str:
         if not (report := self._report()):
@@ -50,9 +45,8 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
         numbers, lines = self._report() or (self, [])
         if (table := pd.DataFrame._repr_html_(numbers)) is None:
             return None
-        return without_mathematics(table) + f"<p>{'<br>'.join(map(as_html, lines))}</p>" * bool(
-            lines
-        )
+        beneath = f"<p>{'<br>'.join(map(as_html, lines))}</p>" if lines else ""
+        return without_mathematics(table) + beneath
 
 
 def _shortened(label: object) -> str:
