@@ -1,7 +1,6 @@
 """Saying that ties or spreads have defeated a constant effect, and naming what works instead."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 from rrelab.design.sandwich import Sandwich
@@ -17,14 +16,13 @@ from rrelab.trial import Trial
 FEWEST_IN_AN_ARM = 10  # below it, large-sample intervals missed too often on the calibration grid
 
 
-@dataclass
 class Adviser:
     """For intervals at one level on one trial. The rows of a comparison share one."""
 
-    trial: Trial
-    level: float
-    of_logarithms: bool = False
-    """Whether the trial holds logarithms, and the user will be shown multiples."""
+    def __init__(self, trial: Trial, level: float, of_logarithms: bool = False) -> None:
+        """With ``of_logarithms`` the trial holds those, and the user will be shown multiples."""
+        self.trial, self.level, self.of_logarithms = trial, level, of_logarithms
+        self._scale = " with scale='ratio'" * of_logarithms
 
     @cached_property
     def plain(self) -> Interval:
@@ -66,10 +64,6 @@ class Adviser:
         if self._smaller_arm < FEWEST_IN_AN_ARM:
             return "Use win_probability, since studentized_interval needs ten in each arm."
         return f"Use studentized_interval{self._scale}, which allows effects to differ."
-
-    @property
-    def _scale(self) -> str:
-        return " with scale='ratio'" * self.of_logarithms
 
     @property
     def _smaller_arm(self) -> int:
