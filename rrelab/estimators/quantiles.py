@@ -223,18 +223,13 @@ def _n_cut(size: int, proportion: float) -> int:
     return min(int(snapped(proportion * size)), (size - 1) // 2)
 
 
-def _without_ends(size: int, cut: int) -> Floats:
-    weights = np.zeros(size)
-    weights[cut : size - cut] = 1 / (size - 2 * cut)
-    return weights
-
-
 def _median_weights(size: int) -> Floats:
-    return _without_ends(size, (size - 1) // 2)
+    return np.bincount([(size - 1) // 2, size // 2], minlength=size) / 2
 
 
 def _trimmed_weights(size: int, proportion: float) -> Floats:
-    return _without_ends(size, _n_cut(size, proportion))
+    cut = _n_cut(size, proportion)
+    return np.bincount(np.arange(cut, size - cut), minlength=size) / (size - 2 * cut)
 
 
 def _winsorized_weights(size: int, proportion: float) -> Floats:
