@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Legendre
@@ -15,7 +14,8 @@ _TAIL_LEVELS = np.array([1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.15, 0.25, 0.4])
 # Lobatto's rule samples a cell's ends, so a jump in the density cannot hide beside one.
 _NODES = np.r_[-1, Legendre.basis(7).deriv().roots().real, 1]
 _WEIGHTS = 2 / (56 * Legendre.basis(7)(_NODES) ** 2)
-_FAR = 1e30, 1e80  # spreads from the median, at which a tail that is a power has become one
+# Each row has three points, in spreads from the median, where a power tail has become a power.
+_FAR = np.outer([-1e30, -1e80, 1e30, 1e80], [1, 10, 100])
 _POWER_SLACK = 1e-9  # the rounding in a power read from two heights of the density
 _SETTLED = 1e-6  # the relative change at which a moment, or a tail's power, is believed
 # The gap left beside an edge: in spreads, at least and at most; and beside the edge's own size.
@@ -26,8 +26,7 @@ _MASS_LENIENCY = 1e-3  # the mass is only a check on the integral, so its error 
 _ROUGH = 1e-4  # allowed in the mass, which omits the far tails, and in a power read off centre
 
 
-@dataclass(frozen=True)
-class Law:
+class Law(NamedTuple):
     """A distribution, with its location dropped and its scale set aside where SciPy shows them."""
 
     scale: float
@@ -120,13 +119,9 @@ def variance_of(law: Law) -> float:
 
 def _has_heavy_tail(law: Law) -> bool:
     """Whether a tail falls no faster than |x|^-3."""
-    for side in (-1, 1):
-        for far in _FAR:
-            heights = law.pdf(law.median + side * law.spread * far * np.array([1, 10, 100]))
-            near_power, power = -np.diff(np.log10(heights))
-            if 1 < power < 3 + _POWER_SLACK and abs(power - near_power) < _SETTLED:
-                return True
-    return False
+    near_power, power = -np.diff(np.log10(law.pdf(law.median + law.spread * _FAR))).T
+    is_steady = abs(power - near_power) < _SETTLED
+    return bool(np.any(is_steady & (power > 1) & (power < 3 + _POWER_SLACK)))
 
 
 def squared_integral(law: Law) -> float:

@@ -1,7 +1,6 @@
 """What regression adjustment gains, and the condition under which it cannot lose."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -119,8 +118,7 @@ def two_group_efficiency(distribution: Any, beta: float) -> float:
     require_number(beta=beta)
     with standard_law(distribution) as law:
         apart = min(2 * abs(float(beta)) / law.scale, _FAR_APART * law.spread)
-        mixture = replace(
-            law,
+        mixture = law._replace(
             pdf=lambda t: (law.pdf(t) + law.pdf(t - apart)) / 2,
             knots=np.union1d(law.knots, law.knots + apart),
             edges=np.union1d(law.edges, law.edges + apart),
