@@ -118,15 +118,12 @@ def compare(
     chosen = label_estimators(usable_estimators([trial]) if estimators is None else estimators)
     resampling = Resampling(n_resamples, confidence_level, CENTRING[interval], rng)
     rows = comparison_rows(trial, list(chosen.values()), resampling)
-    return Comparison(
-        [
-            (one.estimate, one.low, one.high, one.length, one.method, note_on(one))
-            + (one.pvalue, math.nan if one.df is None else one.df)
-            for one in rows
-        ],
-        index=pd.Index(list(chosen), name="estimator"),
-        columns=COLUMNS,
-    )
+    return Comparison(map(_cells, rows), pd.Index(list(chosen), name="estimator"), COLUMNS)
+
+
+def _cells(row: Interval) -> tuple[float | str, ...]:
+    df = math.nan if row.df is None else row.df
+    return row.estimate, row.low, row.high, row.length, row.method, note_on(row), row.pvalue, df
 
 
 def usable_estimators(trials: list[Trial]) -> list[Estimator]:
