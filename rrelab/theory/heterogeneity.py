@@ -1,6 +1,6 @@
 """What the rank estimator estimates when effects differ from unit to unit."""
 
-from bisect import bisect_left
+import math
 from typing import Literal
 
 import numpy as np
@@ -235,8 +235,5 @@ def pairwise_median_breakdown(
     size = int(n_units)
     if corrupt == "values":
         return (size + 1) // 2
-
-    def half_spoiled(k: int) -> bool:
-        return 2 * (size - k) * (size - k - 1) <= size * (size - 1)
-
-    return bisect_left(range(size), True, key=half_spoiled)
+    # The most clean units, j, with j(j - 1) <= N(N - 1)/2. A whole root is exact at any size.
+    return size - (1 + math.isqrt(1 + 2 * size * (size - 1))) // 2
