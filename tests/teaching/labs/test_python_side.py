@@ -92,6 +92,8 @@ def test_the_lottery_gives_back_its_population_and_follows_its_seed():
         (lambda: labs.Lottery(n_treated=0.5), TypeError, "whole number"),
         (lambda: labs.Lottery(rng="a"), TypeError, "rng must be"),
         (lambda: setattr(labs.Lottery(), "n_draws", 10_001), ValueError, "0 to 10,000"),
+        (lambda: setattr(labs.Lottery(), "n_treated", None), TypeError, "whole number"),
+        (lambda: setattr(labs.Lottery(), "n_draws", None), TypeError, "whole number"),
         (lambda: setattr(labs.Lottery(), "b", [1, 2]), ValueError, "Lower n_treated"),
         (lambda: setattr(labs.Differences(), "treated", [1, np.nan]), ValueError, "missing"),
         (lambda: setattr(labs.Differences(), "control", []), ValueError, "empty"),
