@@ -581,9 +581,9 @@ def under(design: Lottery | None, covariates: Covariates | None) -> dict[str, An
     return {"_lottery": lottery, "_covariates": covariates}
 
 
-def accepts(trial: Trial, *, any_design: bool = False) -> bool:
-    """Whether a method takes this trial, if it follows any design or if it does not."""
-    return any_design or not trial._lottery
+def accepts(trial: Trial) -> bool:
+    """Whether a method that knows only the complete lottery takes this trial."""
+    return not trial._lottery
 
 
 def require_trial(trial: object, *, any_design: bool = False, instead: str = "") -> None:
@@ -596,7 +596,7 @@ def require_trial(trial: object, *, any_design: bool = False, instead: str = "")
             f"Expected a Trial, not {type(trial).__name__}. Make one with Trial(y, z), "
             "Trial.from_frame(frame, outcome, treatment) or population.randomize(n_treated)."
         )
-    if not accepts(trial, any_design=any_design):
+    if not (any_design or accepts(trial)):
         instead = instead or "rank_interval, for a shift that a few wild outcomes cannot carry away"
         raise UndefinedEstimateError(
             "This method knows only one lottery over individuals, and the trial was randomized "

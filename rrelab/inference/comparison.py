@@ -152,7 +152,8 @@ def comparison_rows(
     trial: Trial, estimators: list[Estimator], resampling: Resampling
 ) -> list[Interval]:
     """Each estimator's interval: the paper's if the shuffles are uncentred."""
-    permuted = [one for one in estimators if not _too_large_to_permute(trial, one)]
+    taken = (one for one in estimators if accepts(trial) or capabilities_of(one).any_design)
+    permuted = [one for one in taken if not _too_large_to_permute(trial, one)]
     adviser = Adviser(trial, resampling.level)
     run = Permutations(adviser, resampling, [] if resampling.center is None else permuted)
     return [row_of(partial(_interval, run, one)) for one in tracked(estimators, "Comparing")]

@@ -176,7 +176,7 @@ class Permutations:
     adviser: Adviser
     resampling: Resampling
     others: Sequence[Estimator] = ()
-    """If the shuffles are uncentred, all the estimators, to share each batch's arms and fits."""
+    """For uncentred shuffles, the estimators that share each batch's arms and density fits."""
     _accepted: dict[int, Found] = field(default_factory=dict)
 
     def interval(self, estimator: Estimator) -> Interval:
@@ -263,7 +263,7 @@ class Permutations:
     ) -> Found:
         """The estimate, plus or minus a quantile of its size under the shuffles."""
         one = shuffled.Shuffled(null, estimator, self._shuffles(null.y))
-        if self.others and not one.screen:
+        if estimator in self.others and not one.screen:
             one.known = np.abs(self._batched[id(estimator)])
         margin = one.size_at(position or 0)
         excesses = one.excesses(np.arange(len(one.known)), abs(estimate))

@@ -121,6 +121,15 @@ def test_compare_has_the_rows_that_follow_the_design_and_says_why_another_is_emp
     assert asked.estimate.isna().all() and asked.note.str.contains("within 24 pairs").all()
 
 
+def test_a_row_that_refuses_uneven_clusters_does_not_spoil_the_others_shuffles():
+    clusters = np.arange(14).repeat(np.arange(1, 15))
+    trial = rr.Trial(np.sin(np.arange(len(clusters))), clusters % 2, clusters=clusters)
+    paper = partial(rr.compare, trial, interval="paper", n_resamples=49, rng=0)
+    table = paper(estimators=["difference_in_means", "difference_in_medians", "athey_eif"])
+    assert table[:1].equals(paper(estimators="difference_in_means"))
+    assert table.estimate[1:].isna().all() and table.note[1:].str.contains("14 clusters").all()
+
+
 def test_a_study_of_grouped_trials_has_the_valid_rows():
     scenarios = {"pairs": (lambda rng: trials_of("strata")[0], 1.0)}
     rows = rr.simulation.run_study(scenarios=scenarios, replications=1, n_jobs=1, rng=0)
