@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import closing
 from functools import cached_property, lru_cache
 from itertools import count
@@ -72,42 +72,53 @@ class ResidualStaircase(Staircase):
         self._refit = kept(lambda tau: residuals.refit(tau) if residuals.refit and tau else e)
         # An iteration stops short of its limit.
         self.resolution = self._rounding + 10 * CONVERGED * self._spread * iterated
+        self._heights: dict[float, float] = {}
+        self._probes: list[float] = []
+        """The effects at which every search looks first."""
 
-    def first_within(self, bound: Bound, way: int) -> float:
-        return self._effect(way * self._first(bound, way))
+    def first_within(self, bound: Bound | None, way: int) -> float:
+        effect = self._residuals.pilot + way * self._first(bound, way)
+        return tidied(effect, self.resolution, DISTINCT)
 
     def zero_crossings(self) -> list[float]:
-        return [self._effect(way * self._first(None, way)) for way in (-1, 1)]
+        return [self.first_within(None, way) for way in (-1, 1)]
 
     @abstractmethod
     def _first(self, bound: Bound | None, way: int) -> float:
         """As way * tau, where T first meets the bound. With none, where it first passes 0."""
 
-    def _effect(self, tau: float) -> float:
-        return tidied(self._residuals.pilot + tau, self.resolution, DISTINCT)
-
     def _bracket(
-        self, excess: Callable[[float], float], seen: Callable[[], Iterable[float]], share: float
+        self, height: Callable[[float], float], level: float, way: int, share: float
     ) -> lines.Stretch:
-        """A ``share`` of a spread, round the first fall below 0 that the points ``seen`` show."""
+        """A ``share`` of a spread in way * tau, round the first fall of way * height below a level.
+
+        It is the first that the probes, and the heights kept from earlier searches, show.
+        """
+
+        def excess(point: float) -> float:
+            if (tau := way * point) not in self._heights:
+                next(progress)
+                self._heights[tau] = height(tau)
+            return way * self._heights[tau] - level
+
         # brentq multiplies its arguments, so they are scaled; by a power of two, which is exact.
         unit = math.ldexp(1, math.frexp(self._spread)[1])
-        excess(0.0)
-        while True:
-            points = sorted(seen())
-            b = next((point for point in points if excess(point) < 0), math.inf)
-            a = max((point for point in points if point < b), default=-math.inf)
-            width = share * self._spread + FIT_ROUNDING * abs(a) + self.resolution
-            if math.isinf(b - a):
-                outward, edge = (1, a) if b == math.inf else (-1, b)
-                if abs(edge) > BEYOND_REACH * self._spread:
-                    return outward * math.inf, outward * math.inf
-                excess(outward * max(4 * abs(edge), 2 * self._standard_error))
-            elif b - a <= 2 * width:
-                return a, b
-            else:  # only to choose where to look
-                scaled = a / unit, b / unit
-                brentq(lambda point: excess(point * unit), *scaled, xtol=width / unit, disp=False)
+        with closing(tracked(count(), "Inverting the rank test")) as progress:
+            while True:
+                points = sorted(way * tau for tau in {0.0, *self._probes, *self._heights})
+                b = next((point for point in points if excess(point) < 0), math.inf)
+                a = max((point for point in points if point < b), default=-math.inf)
+                width = share * self._spread + FIT_ROUNDING * abs(a) + self.resolution
+                if math.isinf(b - a):
+                    outward, edge = (1, a) if b == math.inf else (-1, b)
+                    if abs(edge) > BEYOND_REACH * self._spread:
+                        return outward * math.inf, outward * math.inf
+                    excess(outward * max(4 * abs(edge), 2 * self._standard_error))
+                elif b - a <= 2 * width:
+                    return a, b
+                else:  # only to choose where to look
+                    scaled = a / unit, b / unit
+                    brentq(lambda at: excess(at * unit), *scaled, xtol=width / unit, disp=False)
 
 
 class WinsStaircase(ResidualStaircase):
@@ -116,7 +127,6 @@ class WinsStaircase(ResidualStaircase):
     def __init__(self, residuals: Residuals) -> None:
         super().__init__(residuals, iterated=residuals.refit is not None)
         self._monotone = lines.only_falls(residuals.w, residuals.z)
-        self._heights: dict[float, float] = {}
 
     def lasting_scores(self) -> Floats:
         return Everyone(len(self._residuals.z)).ranks_of_sorted(self._residuals.sorted_rows())
@@ -130,8 +140,7 @@ class WinsStaircase(ResidualStaircase):
         if bound is not None:
             assert not isinstance(bound, MovingBound)  # it offers lasting scores
             level = math.floor(self._n_pairs / 2 + way * bound) + 0.25
-        with closing(tracked(count(), "Inverting the rank test")) as self._progress:
-            return self._first_below(level, way, lenient=bound is not None)
+        return self._first_below(level, way, lenient=bound is not None)
 
     @cached_property
     def _lines(self) -> lines.CrossingLines:
@@ -153,20 +162,10 @@ class WinsStaircase(ResidualStaircase):
         whole_line = [(-math.inf, -reach), (-reach, reach), (reach, math.inf)]
         return self._lines.first_below(level, way, whole_line, lenient)
 
-    def _height(self, tau: float) -> float:
-        if tau not in self._heights:
-            self._heights[tau] = self._wins(tau)
-            next(self._progress)
-        return self._heights[tau]
-
     def _near(self, level: float, way: int, share: float) -> lines.Stretch:
-        """A ``share`` of a spread in way * tau, round the first crossing that the heights show."""
-
-        def excess(point: float) -> float:
-            height = self._height(way * point)
-            return (height if way == 1 else self._n_pairs - height) - level
-
-        return self._bracket(excess, lambda: (way * tau for tau in self._heights), share)
+        """The bracket for a level of the treated's wins; for ``way=-1``, of the controls'."""
+        half = self._n_pairs / 2
+        return self._bracket(lambda tau: self._wins(tau) - half, level - half, way, share)
 
 
 class RefittedStaircase(WinsStaircase):
@@ -174,7 +173,7 @@ class RefittedStaircase(WinsStaircase):
 
     def __init__(self, residuals: Residuals) -> None:
         super().__init__(residuals)
-        e, self._probes = residuals.e, []
+        e = residuals.e
         if len(e) <= SMALL_TRIAL or not self._monotone:  # U may cross a level more than once
             self._probes = (self._standard_error * PROBES).tolist()
         elif np.mean(np.abs(e - fits.median(e)) <= self.resolution) > 0.1:
@@ -188,8 +187,6 @@ class RefittedStaircase(WinsStaircase):
         return float(sum(control.searchsorted(treated, s).sum() for s in ("left", "right")) / 2)
 
     def _first_below(self, level: float, way: int, lenient: bool) -> float:
-        for tau in self._probes:
-            self._height(tau)
         a, b = self._near(level, way, math.sqrt(CONVERGED))  # a chord errs by its square
         if math.isinf(a):
             return a
@@ -212,6 +209,7 @@ class ScoredStaircase(ResidualStaircase):
         super().__init__(residuals, iterated=jumps is None)
         self._statistic, self._jumps = statistic, None if jumps is None else np.sort(jumps)
         self._falls = falls
+        self._probes = (self._standard_error * PROBES).tolist()
 
     def _first(self, bound: Bound | None, way: int) -> float:
         (z, _, e, w, refit, *_), lenient = self._residuals, bound is not None
@@ -227,7 +225,8 @@ class ScoredStaircase(ResidualStaircase):
             return way * (self._statistic.total(scores, z) - critical) + slack
 
         if self._jumps is None:
-            return self._probed(height)
+            self._heights.clear()  # they were measured from another bound
+            return sum(self._bracket(height, level=0, way=1, share=0)) / 2
         return self._scanned(height, way * self._jumps[::way], getattr(bound, "drift", 0))
 
     def _scanned(self, height: Callable[[float], float], jumps: Floats, drift: float) -> float:
@@ -244,16 +243,3 @@ class ScoredStaircase(ResidualStaircase):
             ahead = jumps[safe] if 0 <= safe < len(jumps) else math.copysign(reach, safe)
             place = max(int(points[:-1].searchsorted(ahead - blur)), place + 1)
         return float(ends[(place + 1) // 2])
-
-    def _probed(self, height: Callable[[float], float]) -> float:
-        heights: dict[float, float] = {}
-
-        def remembered(point: float) -> float:
-            if point not in heights:
-                heights[point] = height(point)
-            return heights[point]
-
-        for point in (self._standard_error * PROBES).tolist():
-            if remembered(point) < 0:
-                break
-        return sum(self._bracket(remembered, heights.keys, 0)) / 2
