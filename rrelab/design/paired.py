@@ -26,19 +26,16 @@ class SignedRank(statistic.RankStatistic):
 
     def __init__(self, strata: Groups, clusters: Groups) -> None:
         super().__init__(strata, clusters)
-        self.divisors, self.largest_step, self._pairs = strata.sizes, 1.0, Everyone(len(strata))
+        self.divisors, self.largest_step = strata.sizes, 1.0
+        self.ranked_groups = Everyone(len(strata))
         self._one = strata.firsts
         self._other = strata.sums(np.arange(len(strata.codes))).astype(np.int64) - self._one
 
     def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
         gaps, slack = self._gaps(values), np.broadcast_to(tolerance, values.shape)
         slack = slack[self._one] + slack[self._other]
-        ranks = self._pairs.centred_ranks(np.abs(gaps), slack)
+        ranks = self.ranked_groups.centred_ranks(np.abs(gaps), slack)
         return self._facing(ranks, np.sign(gaps) * (np.abs(gaps) > slack))
-
-    @property
-    def ranked_groups(self) -> Groups:
-        return self._pairs
 
     def table_of(self, scores_of: Callable[[int], Floats]) -> Floats:
         """A size cannot score below 0, so a rule that does is read from its middle upwards."""
@@ -50,7 +47,7 @@ class SignedRank(statistic.RankStatistic):
 
     def rescored(self, values: Floats, tolerance: ArrayLike, table: Floats) -> Floats:
         signed = self.scores(values, tolerance)
-        sizes = self._pairs.shared(table, np.abs(signed[self._one]))
+        sizes = self.ranked_groups.shared(table, np.abs(signed[self._one]))
         return np.asarray(np.sign(signed) * self.strata.to_members(sizes) / 2)
 
     def _gaps(self, values: Floats) -> Floats:
@@ -66,7 +63,7 @@ class SignedRank(statistic.RankStatistic):
         """The Walsh averages. The scores come in no order, which their law does not mind."""
         halves = self._gaps(y) * (z[self._one] - 0.5)
         sums = PairwiseDifferences(halves, -halves, triangle=True)
-        ranks = self._pairs.ranks_of_sorted
+        ranks = self.ranked_groups.ranks_of_sorted
 
         def placements(cut: Cut) -> Floats:
             """A pair has a part in both ends of an average, so its own share counts twice."""

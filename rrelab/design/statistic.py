@@ -50,6 +50,8 @@ class RankStatistic:
         self.strata, self.clusters, self.divisors = strata, clusters, strata.sizes + 1
         self.largest_step = 1 / int(self.divisors.min())
         """The most that T can move, under any assignment, when two units change places."""
+        self.ranked_groups = strata
+        """The groups within which ranks are taken."""
 
     def scores(self, values: Floats, tolerance: ArrayLike = 0) -> Floats:
         """One for each cluster. Values within ``tolerance`` of each other are tied."""
@@ -77,11 +79,6 @@ class RankStatistic:
         )
 
     # Other scores in place of the ranks
-
-    @property
-    def ranked_groups(self) -> Groups:
-        """The groups within which ranks are taken."""
-        return self.strata
 
     def table_of(self, scores_of: Callable[[int], Floats]) -> Floats:
         """Each stratum's scores in turn. They get its ranks' mean and spread, and so its weight."""
