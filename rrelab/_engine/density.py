@@ -1,10 +1,10 @@
 """The adaptive triweight density estimate behind the estimators of Athey et al."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import Polynomial, polyvander
+from scipy.linalg import hankel, pascal
 from scipy.special import ndtri
 
 from rrelab._engine.selection import index_ranges
@@ -13,16 +13,8 @@ from rrelab.errors import UndefinedEstimateError
 
 LEAST_SPREAD = 1e-100  # beside the range: the furthest point's square must not overflow
 _TRIWEIGHT = 35 / 32 * Polynomial([1, 0, -1]) ** 3
-
-
-def _taylor_matrix(derivative: int) -> Floats:
-    """Maps the powers of u to the Taylor coefficients, at u, of the kernel's derivative."""
-    size = 7 - derivative
-    terms = [(_TRIWEIGHT.deriv(derivative + k) / math.factorial(k)).coef for k in range(size)]
-    return np.array([np.pad(term, (0, size - len(term))) for term in terms])
-
-
-_TAYLOR = [_taylor_matrix(derivative) for derivative in range(3)]
+# For each derivative of the kernel, the map from the powers of u to its Taylor coefficients at u.
+_TAYLOR = [hankel(_TRIWEIGHT.deriv(order).coef) * pascal(7 - order) for order in range(3)]
 
 
 class LogDensity(NamedTuple):
@@ -92,9 +84,7 @@ def kernel_sum(points: Floats, widths: Floats, derivative: int) -> Floats:
     points, inverse = points.ravel(), 1 / widths.ravel()[kernel]
     origins = (points[firsts] + points[stops - 1]) / 2
     distance = (origins[cell] - points[kernel]) * inverse
-    powers = np.ones((len(_TAYLOR[derivative]), len(kernel)))
-    for k in range(1, len(powers)):
-        np.multiply(powers[k - 1], distance, out=powers[k])
+    powers = polyvander(distance, len(_TAYLOR[derivative]) - 1).T
     factor, offsets = inverse ** (derivative + 1) / n, points - origins[cell_of]
     total, term, slots = np.zeros(len(points)), np.ones(len(points)), len(points) + 1
     for coefficients in _TAYLOR[derivative] @ powers:
