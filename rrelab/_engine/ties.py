@@ -38,13 +38,10 @@ def are_varied(values: Floats) -> bool:
 
 def spread_out(values: Floats) -> Floats:
     """Undo rounding: each tie block is spread evenly over the distance to its nearer neighbour."""
-    order = np.argsort(values, kind="stable")
-    distinct, first, counts = np.unique(values[order], return_index=True, return_counts=True)
+    distinct, blocks, counts = np.unique(values, return_inverse=True, return_counts=True)
     if len(distinct) < 2:
         return values
     gaps = np.diff(distinct)
     steps = np.minimum(np.append(gaps[0], gaps), np.append(gaps, gaps[-1]))
-    places = np.arange(len(values)) - np.repeat(first, counts) + 0.5
-    spread = values.copy()
-    spread[order] += (places / np.repeat(counts, counts) - 0.5) * np.repeat(steps, counts)
-    return spread
+    places = blocks.argsort(kind="stable").argsort() - (counts.cumsum() - counts)[blocks] + 0.5
+    return np.asarray(values + (places / counts[blocks] - 0.5) * steps[blocks])
