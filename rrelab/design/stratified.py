@@ -92,12 +92,11 @@ class StratifiedLottery(FixedCounts):
         return bool(work <= MOST_WORK[method])
 
     def _counted(self, ranks: Floats) -> tuple[Floats, Floats]:
-        divisors = self.statistic.divisors.tolist()
-        strata = zip(self._members, self._n_treated.tolist(), divisors, strict=True)
-        return _rank_law(
-            tuple((_sorted_bytes(2 * d * ranks[own]), m, d) for own, m, d in strata),
-            self._common_divisor,
-        )
+        divisors = self.statistic.divisors
+        halves = np.rint(2 * ranks * self._blocks.to_members(divisors)) + 0.0  # no -0 in a key
+        keys = (np.sort(halves[own]).tobytes() for own in self._members)
+        strata = zip(keys, self._n_treated.tolist(), divisors.tolist(), strict=True)
+        return _rank_law(tuple(strata), self._common_divisor)
 
     def _by_blocks(self, method: str, scores: Floats) -> tuple[float, list[Stratum]] | None:
         n_carrying = n_carrying_of(scores)
@@ -118,10 +117,6 @@ class StratifiedLottery(FixedCounts):
         if sum(len(one[0]) for one in strata) > min(MOST_BLOCKS, len(scores) * 2 * RARE):
             return None
         return float(np.delete(counts * firsts, varying).sum()), strata
-
-
-def _sorted_bytes(halves: Floats) -> bytes:
-    return np.sort(np.rint(halves) + 0.0).tobytes()
 
 
 @lru_cache(maxsize=4)  # an interval, its p-value and its advice ask for the same few
