@@ -197,9 +197,10 @@ class Permutations:
         if center is None:
             kind = "inverted score test" if can.scores else "inverted permutation test"
         n_listed = self._listed.count if self._listed else 0
-        count, too_small = n_listed or self.resampling.count, out_of_reach(trial, level)
+        count = n_listed or self.resampling.count
         tried = f"all {count:,} assignments" if n_listed else f"{count:,} resamples"
         method = f"{kind}{trial.design.wording.suffix}, {tried}"
+        too_small = out_of_reach(trial, level)
         position = None if too_small else self.resampling.position(n_listed)
         null = shuffled.without_effect(trial, estimate / response) if center else trial
         find = self._inverted if center is None else partial(self._by_shortcut, null)
@@ -263,8 +264,8 @@ class Permutations:
     ) -> Found:
         """The estimate, plus or minus a quantile of its size under the shuffles."""
         one = shuffled.Shuffled(null, estimator, self._shuffles(null.y))
-        if estimator in self.others and not one.screen:
-            one.known = np.abs(self._batched[id(estimator)])
+        if self.others and not one.screen:
+            one.known = np.abs(self._batched.get(id(estimator), one.known))
         margin = one.size_at(position or 0)
         excesses = one.excesses(np.arange(len(one.known)), abs(estimate))
         n_extreme = int(np.count_nonzero(excesses >= -shuffled.rounding_at(null, estimate)))

@@ -1,3 +1,5 @@
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -46,6 +48,22 @@ def test_each_row_is_what_its_own_function_gives(interval):
 def test_without_covariates_the_adjusted_rows_are_left_out():
     table = rr.compare(rr.Trial(NSW.y, NSW.z), n_resamples=19, rng=0)
     assert list(table.index) == list(rr.ESTIMATORS)[:7]
+
+
+def test_estimators_that_cannot_be_compared_with_each_other_share_a_table():
+    @dataclass
+    class QuantileGap:
+        levels: np.ndarray
+
+        def __call__(self, trial):
+            gaps = np.quantile(trial.treated, self.levels) - np.quantile(trial.control, self.levels)
+            return gaps.mean()
+
+    trial = rr.Trial(np.sin(np.arange(30)), np.arange(30) < 11)
+    own = {"inner": QuantileGap(np.array([0.4, 0.6])), "outer": QuantileGap(np.array([0.1, 0.9]))}
+    table = rr.compare(trial, estimators=own, interval="paper", n_resamples=49, rng=0)
+    alone = rr.permutation_interval(trial, own["outer"], center=False, n_resamples=49, rng=0)
+    assert table.loc["outer", ["low", "high"]].tolist() == [alone.low, alone.high]
 
 
 def test_a_users_estimator_keeps_its_label_and_its_failure_is_explained():
