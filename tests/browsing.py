@@ -42,7 +42,7 @@ def served(folder):
 
 @pytest.fixture
 def tmp_url(tmp_path):
-    """For tests of session storage, which a busy Chromium often loses between file:// pages."""
+    """`tmp_path`, served. A busy Chromium often loses session storage between file:// pages."""
     with served(tmp_path) as url:
         yield url
 

@@ -1,7 +1,4 @@
 import hashlib
-import http.server
-import threading
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +9,7 @@ from rrelab import datasets
 
 
 @pytest.fixture
-def served(tmp_path, monkeypatch):
+def served(tmp_path, tmp_url, monkeypatch):
     """A made-up file with Progresa's columns, on a loopback server, and an empty cache."""
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(size=(40, 7)), columns=datasets.PROGRESA_COVARIATES)
@@ -20,20 +17,14 @@ def served(tmp_path, monkeypatch):
     folder = tmp_path / "served"
     folder.mkdir()
     frame.to_csv(folder / "PROGRESA.csv", index=False, encoding="utf-8-sig")
-    handler = partial(http.server.SimpleHTTPRequestHandler, directory=folder)
-    server = http.server.HTTPServer(("127.0.0.1", 0), handler)
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     digest = hashlib.sha256((folder / "PROGRESA.csv").read_bytes()).hexdigest()
-    url = f"http://127.0.0.1:{server.server_port}/PROGRESA.csv"
-    monkeypatch.setattr(datasets, "PROGRESA_URL", url)
+    monkeypatch.setattr(datasets, "PROGRESA_URL", f"{tmp_url}served/PROGRESA.csv")
     monkeypatch.setattr(datasets, "PROGRESA_SHA256", digest)
     monkeypatch.setattr(pooch, "os_cache", lambda _: tmp_path / "cache")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("RRELAB_DATA", raising=False)
     monkeypatch.delenv("RRELAB_OFFLINE", raising=False)
-    yield folder
-    server.shutdown()
-    server.server_close()
+    return folder
 
 
 def test_a_download_is_cached_for_offline_use(served, monkeypatch):

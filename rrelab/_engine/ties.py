@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rrelab._engine.groups import Groups
 from rrelab._types import Floats
 
 # Shares of all pairs that are tied. Whole numbers reach them at standard deviations of 3.5 and 1.4.
@@ -43,5 +44,5 @@ def spread_out(values: Floats) -> Floats:
         return values
     gaps = np.diff(distinct)
     steps = np.minimum(np.append(gaps[0], gaps), np.append(gaps, gaps[-1]))
-    places = blocks.argsort(kind="stable").argsort() - (counts.cumsum() - counts)[blocks] + 0.5
+    places = Groups(blocks).centred_ranks(np.arange(len(values), dtype=float)) + counts[blocks] / 2
     return np.asarray(values + (places / counts[blocks] - 0.5) * steps[blocks])

@@ -129,9 +129,13 @@ def _cells(row: Interval) -> tuple[float | str, ...]:
 def usable_estimators(trials: list[Trial]) -> list[Estimator]:
     """The paper's ten, less those for which some trial has no covariates or the wrong design."""
     adjustable = all(trial.x is not None for trial in trials)
-    are_plain = all(map(accepts, trials))
-    taken = (one for one in ESTIMATORS.values() if are_plain or capabilities_of(one).any_design)
+    taken = (one for one in ESTIMATORS.values() if all(_takes(one, trial) for trial in trials))
     return [one for one in taken if adjustable or not capabilities_of(one).needs_covariates]
+
+
+def _takes(estimator: Estimator, trial: Trial) -> bool:
+    """Whether it is declared to follow this trial's design."""
+    return accepts(trial) or capabilities_of(estimator).any_design
 
 
 def label_estimators(estimators: Estimators) -> dict[str, Estimator]:
@@ -152,7 +156,7 @@ def comparison_rows(
     trial: Trial, estimators: list[Estimator], resampling: Resampling
 ) -> list[Interval]:
     """Each estimator's interval: the paper's if the shuffles are uncentred."""
-    taken = (one for one in estimators if accepts(trial) or capabilities_of(one).any_design)
+    taken = (one for one in estimators if _takes(one, trial))
     permuted = [one for one in taken if not _too_large_to_permute(trial, one)]
     adviser = Adviser(trial, resampling.level)
     run = Permutations(adviser, resampling, [] if resampling.center is None else permuted)

@@ -40,6 +40,10 @@ class Written(NamedTuple):
     def proves(self) -> str | None:
         return next(iter(self.values)) if len(self.values) == 1 else None
 
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
 
 def parsed(text: str | float) -> Written | None:
     """None if the text is no number. A workbook's own number has no unit, and no mark to doubt."""
@@ -108,7 +112,7 @@ def read_texts(
             f"{holds(*proofs.values())}, with different decimal marks. Use one mark.{remedy}"
         )
     mark = decimal or next(iter(proofs), None)
-    doubts = [text for text, one in written.items() if len(set(one.values.values())) > 1]
+    doubts = [text for text, one in written.items() if one.is_ambiguous]
     if doubts and not decimal and not (mark := _settled(written, doubts, mark, point_is_decimal)):
         point, comma = written[doubts[0]].values.values()
         raise ValueError(

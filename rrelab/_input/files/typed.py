@@ -111,7 +111,8 @@ def _labelled(codes: pd.Series, labels: dict[Any, str], request: Request) -> pd.
     shared = {c: f"{text} ({as_text(c)})" for c, text in texts.items() if uses[spelling(text)] > 1}
     words = codes.map(texts | shared).astype("category")
     if name == request.names[1]:
-        asked = spelling(next((arm for arm in request.arms if arm is not None), None))
+        treated, control = request.arms
+        asked = spelling(control if treated is None else treated)
         by_code = asked in map(spelling, present) and asked not in map(spelling, used.values())
         return codes if by_code else words
     if name in request.categorical or (
